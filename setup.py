@@ -9,7 +9,7 @@ setup(
     package_data={
         "festvox_plugin": ["py.typed"],
         "festvox_plugin.rules": ["english/*", "french/*"],
-        "festvox_plugin.report": ["assets/*"],
+        "festvox_plugin.review": ["assets/*"],
         "festvox_plugin.scheme": ["*.scm"],
     },
 )

@@ -19,8 +19,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 IMPOSSIBLE = -1e30
 
 # Numba notices a change to a kernel's own file only, not to the kernels and constants that it uses.
-_SHARED = ("arrays", "definition", "features", "graph", "merging", "scoring", "tying")
-_SOURCES = zlib.crc32(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED))
+_SHARED = (
+    "arrays",
+    "features/frames",
+    "models/mdef",
+    "models/codebooks",
+    "models/tying",
+    "models/speaker",
+    "decoding/graph",
+    "decoding/senone_scores",
+)
+_SOURCES = zlib.crc32(b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in _SHARED))
 _OPTIONS = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from pocketsphinx import Decoder
 
 from festvox_plugin.database.audio import read_audio
-from festvox_plugin.speech import phones_of
+from festvox_plugin.records.speech import phones_of
 
 
 def sphinx_phones(token):

@@ -13,18 +13,18 @@ from benchmarks.corruption import corrupted
 from benchmarks.data import DATA, FOUR, bdl, database_of, part, run, timit_scores, tokens_of
 from benchmarks.false_rules import false_rules
 from festvox_plugin import Options, build, label
-from festvox_plugin.cache import Cache
-from festvox_plugin.database.corpus import choose_front_end, read_corpus
-from festvox_plugin.database.transcribed import transcribed_phones
 from festvox_plugin.database.transcriptions import read_transcriptions
-from festvox_plugin.festival.frontend import analyse
-from festvox_plugin.festival.voice import find_voice
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.frontends.analysis import analyse
+from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
+from festvox_plugin.frontends.voice import find_voice
 from festvox_plugin.labelling.methods import iterate
-from festvox_plugin.labelling.run import Labelling
-from festvox_plugin.outputs.store import read_labels
-from festvox_plugin.predictors.scores import edit_distance
-from festvox_plugin.speech import phones_of
-from festvox_plugin.work import Work
+from festvox_plugin.labelling.stages import Labelling
+from festvox_plugin.labelling.transcribed import transcribed_phones
+from festvox_plugin.records.speech import phones_of
+from festvox_plugin.records.syllables import edit_distance
+from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.runtime.work import Work
 
 LISTENER = {
     ("for", "f ao r"): 19, ("for", "f er"): 37, ("for", "f ax"): 11, ("to", "t uw"): 35, ("to", "t ax"): 131,
@@ -56,16 +56,16 @@ def restored_after_flipping(database, method, cache=None):
     """Give 15% of the settled labels another form, train on that, and return the share that iteration restores."""
     options, cache, chance = Options(words=FOUR), cache or Cache(), random.Random(0)
     corpus = read_corpus(database, choose_front_end(database, options), Work(), cache)
-    hearing = Labelling(corpus, options, Work(), cache, {}).hearing
-    iterate(hearing, 2)
-    varying = [number for number in range(len(hearing.chosen)) if len(hearing.offers(number)) > 1]
-    flipped = {number: hearing.chosen[number].phones() for number in chance.sample(varying, round(0.15 * len(varying)))}
+    state = Labelling(corpus, options, Work(), cache, {}).state
+    iterate(state, 2)
+    varying = [number for number in range(len(state.chosen)) if len(state.offers(number)) > 1]
+    flipped = {number: state.chosen[number].phones() for number in chance.sample(varying, round(0.15 * len(varying)))}
     for number, phones in flipped.items():
-        hearing.choose(number, chance.choice([other for other in hearing.offers(number) if other != phones]))
-    hearing.realign("", hearing.recordings.trusted())
-    hearing.recordings.retrain()
-    iterate(hearing, method)
-    return np.mean([hearing.chosen[number].phones() == phones for number, phones in flipped.items()])
+        state.choose(number, chance.choice([other for other in state.offers(number) if other != phones]))
+    state.realign("", state.recordings.trusted())
+    state.recordings.retrain()
+    iterate(state, method)
+    return np.mean([state.chosen[number].phones() == phones for number, phones in flipped.items()])
 
 
 def flip(work):

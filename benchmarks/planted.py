@@ -8,10 +8,10 @@ import numpy as np
 from benchmarks.data import FOUR, bdl, part, run, tokens_of
 from benchmarks.synthetic import DIALECTS, HABITS, record, truth
 from festvox_plugin import Options, build
-from festvox_plugin.festival.frontend import analyse
-from festvox_plugin.festival.voice import find_voice
-from festvox_plugin.speech import phones_of
-from festvox_plugin.work import Work
+from festvox_plugin.frontends.analysis import analyse
+from festvox_plugin.frontends.voice import find_voice
+from festvox_plugin.records.speech import phones_of
+from festvox_plugin.runtime.work import Work
 
 
 def _phones(utterances):

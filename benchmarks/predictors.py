@@ -10,17 +10,17 @@ from pathlib import Path
 from benchmarks.data import bdl, part
 from benchmarks.judge import judge
 from festvox_plugin import Options
-from festvox_plugin.comparing import synthesis_cost
-from festvox_plugin.festival.frontend import analyse
-from festvox_plugin.festival.voice import find_voice
-from festvox_plugin.learning import new_trainer
-from festvox_plugin.options import PREDICTORS
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.frontends.analysis import analyse
+from festvox_plugin.frontends.voice import find_voice
 from festvox_plugin.outputs.scheme import format_rules_file
-from festvox_plugin.outputs.store import read_labels
+from festvox_plugin.outputs.speaking import rules_prelude
 from festvox_plugin.predictors.examples import Examples
-from festvox_plugin.speaking import rules_prelude
-from festvox_plugin.speech import phones_of
-from festvox_plugin.work import Work
+from festvox_plugin.predictors.registry import new_trainer
+from festvox_plugin.records.options import PREDICTORS
+from festvox_plugin.records.speech import phones_of
+from festvox_plugin.review.comparison import synthesis_cost
+from festvox_plugin.runtime.work import Work
 
 
 def measure(examples, name):

@@ -11,25 +11,25 @@ import numpy as np
 from pocketsphinx import Decoder
 from scipy.stats import bootstrap
 
-from align.sphinx import english_dictionary
+from align.models.sphinx import english_dictionary
 from benchmarks.data import DATA, bdl, database_of, part, run, timit_scores
 from festvox_plugin import Options, label
-from festvox_plugin.cache import Cache
 from festvox_plugin.database.audio import read_audio
-from festvox_plugin.database.corpus import choose_front_end, read_corpus
 from festvox_plugin.database.layouts import read_database
+from festvox_plugin.formats.lab import format_lab
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
+from festvox_plugin.labelling.features import read_features
 from festvox_plugin.labelling.models import choose_model
 from festvox_plugin.labelling.results import labelled
-from festvox_plugin.labelling.run import Labelling
-from festvox_plugin.labelling.sounds import read_sounds
-from festvox_plugin.outputs.labs import format_lab
-from festvox_plugin.outputs.store import read_labels
+from festvox_plugin.labelling.stages import Labelling
 from festvox_plugin.predictors.examples import Examples
-from festvox_plugin.predictors.map_analysis import weighted_lexicon
-from festvox_plugin.predictors.map_training import Estimates, MapTrainer
-from festvox_plugin.predictors.scores import edit_distance
-from festvox_plugin.textfile import write_file
-from festvox_plugin.work import Work
+from festvox_plugin.predictors.map.analysis import weighted_lexicon
+from festvox_plugin.predictors.map.training import Estimates, MapTrainer
+from festvox_plugin.records.syllables import edit_distance
+from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.runtime.files import write_file
+from festvox_plugin.runtime.work import Work
 
 UTTERANCES, HYPOTHESES = 100, 10
 WEIGHT = 6.5  # PocketSphinx's for its language model; the paper gives pronunciations the same
@@ -59,7 +59,7 @@ def rescoring(work):
     model = choose_model(None, labels.phone_set, ())
     aligner, decoder = model.acoustics().general, Decoder(loglevel="FATAL")
     names = list(part(database.texts, "b"))[:UTTERANCES]
-    sounds, _ = read_sounds({name: database.audio[name] for name in names}, model.directory, Work(), Cache())
+    sounds, _ = read_features({name: database.audio[name] for name in names}, model.directory, Work(), Cache())
 
     def score(words, weighting, features):
         unseen = [
@@ -107,25 +107,25 @@ def alignment(work):
     labelling = Labelling(
         read_corpus(database, choose_front_end(database, options), Work(), Cache()), options, Work(), Cache(), {}
     )
-    labels, hearing = labelling.run()[0], labelling.hearing
-    examples = Examples(hearing.variants, labels.utterances, labels.forms)
+    labels, state = labelling.run()[0], labelling.state
+    examples = Examples(state.variants, labels.utterances, labels.forms)
     trainer, folds = MapTrainer(examples), examples.folds(5)
     estimates = [Estimates(trainer, folds != fold) for fold in range(5)]
-    sounds, _ = read_sounds(database.audio, choose_model(None, labels.phone_set, ()).directory, Work(), Cache())
+    sounds, _ = read_features(database.audio, choose_model(None, labels.phone_set, ()).directory, Work(), Cache())
     for scale in (0, 1, 3, 6):
 
         def weighted(utterance, scale=scale):
             return [
                 {
                     p: scale * math.log(estimates[folds[n]].probability(n, trainer.choices.choice(n, v)) + 1e-4)
-                    for p, v in hearing.offers(n).items()
+                    for p, v in state.offers(n).items()
                 }
-                for n in hearing.tokens_of(utterance)
+                for n in state.tokens_of(utterance)
             ]
 
-        hearing.recordings.align("", weighted, range(len(labels.utterances)))
+        state.recordings.align("", weighted, range(len(labels.utterances)))
         for number, each in enumerate(labels.utterances):
-            segments = labelled(hearing, number, sounds[each.id], each.text, each.audio, {}).segments
+            segments = labelled(state, number, sounds[each.id], each.text, each.audio, {}).segments
             write_file(work / "weighted" / "lab" / f"{each.id}.lab", format_lab(segments))
         print(f"weight {scale}: phone error {timit_scores(work / 'weighted')['per']}%")
 

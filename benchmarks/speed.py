@@ -17,14 +17,14 @@ import soundfile
 from benchmarks.data import DATA, bdl, database_of, run
 from benchmarks.peer import pocketsphinx_seconds
 from festvox_plugin import Options, align
-from festvox_plugin.cache import Cache
 from festvox_plugin.database.audio import read_audio
-from festvox_plugin.database.corpus import choose_front_end, read_corpus
-from festvox_plugin.labelling.run import Labelling
-from festvox_plugin.outputs.store import read_labels
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
+from festvox_plugin.labelling.stages import Labelling
 from festvox_plugin.outputs.summary import summarise_labels
-from festvox_plugin.report.page import format_report, gather_evidence
-from festvox_plugin.work import Work
+from festvox_plugin.review.report import format_report, gather_evidence
+from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.runtime.work import Work
 from tests.helpers import snapshot
 
 
@@ -64,8 +64,8 @@ def builds(work):
         print(f"{name}: {cpu:.1f} s of CPU, {cpu / peer:.2f} of the peer; {wall:.1f} s on the clock; {peak:.0f} MB")
     options, cache = Options(), Cache(work / "speed" / ".postlex" / "cache")
     corpus = read_corpus(database, choose_front_end(database, options), Work(), cache)
-    hearing, labels = Labelling(corpus, options, Work(1), cache, {}).hearing, read_labels(work / "speed")
-    print(f"one pass: {_timed(lambda: hearing.relabel('', hearing.recordings.trusted())) / peer:.3f} of the peer")
+    state, labels = Labelling(corpus, options, Work(1), cache, {}).state, read_labels(work / "speed")
+    print(f"one pass: {_timed(lambda: state.relabel('', state.recordings.trusted())) / peer:.3f} of the peer")
     summary = summarise_labels(labels)
     report = _timed(lambda: format_report(labels, summary, gather_evidence(labels, summary["words"]), None, ""))
     print(f"report: {report / found['default, one core'][0]:.1%} of the build")

@@ -8,11 +8,11 @@ import tempfile
 from pathlib import Path
 
 from festvox_plugin.database.prompts import format_prompts
-from festvox_plugin.festival.frontend import analyse
-from festvox_plugin.festival.process import run_festival
-from festvox_plugin.festival.sexpr import quote
-from festvox_plugin.festival.voice import find_voice
-from festvox_plugin.work import Work
+from festvox_plugin.formats.sexpr import quote
+from festvox_plugin.frontends.analysis import analyse
+from festvox_plugin.frontends.festival import run_festival
+from festvox_plugin.frontends.voice import find_voice
+from festvox_plugin.runtime.work import Work
 
 _TOOLS = """
 (define (is seg path values) (member_string (item.feat seg path) values))

@@ -8,8 +8,9 @@ from unittest.mock import patch
 
 from benchmarks.data import DATA, bdl, database_of, part, run
 from festvox_plugin import Options, label, learn
-from festvox_plugin.database import corpus, transcriptions
-from festvox_plugin.festival.voice import find_voice
+from festvox_plugin.database import transcriptions
+from festvox_plugin.frontends import corpus
+from festvox_plugin.frontends.voice import find_voice
 
 
 def _show(name, summary):

@@ -12,8 +12,8 @@ import numpy as np
 import soundfile
 
 from festvox_plugin.database.prompts import read_prompts
-from festvox_plugin.festival.process import run_each
-from festvox_plugin.festival.sexpr import quote
+from festvox_plugin.formats.sexpr import quote
+from festvox_plugin.frontends.festival import run_each
 
 SIDES = ("ehmm", "postlex")
 PRELUDE = """

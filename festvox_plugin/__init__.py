@@ -7,19 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from festvox_plugin.comparing import compare
-    from festvox_plugin.database.check import check
-    from festvox_plugin.errors import PostlexError
-    from festvox_plugin.evaluation import evaluate
-    from festvox_plugin.festival.in_process import InProcessVoice
-    from festvox_plugin.installing import install, uninstall
-    from festvox_plugin.labeller import align
-    from festvox_plugin.options import Options
+    from festvox_plugin.api.aligning import align
+    from festvox_plugin.api.checking import check
+    from festvox_plugin.api.in_process import InProcessVoice
+    from festvox_plugin.api.pipeline import Output, build, label, learn, validate
+    from festvox_plugin.festvox.installing import install, uninstall
     from festvox_plugin.outputs.exports import export
-    from festvox_plugin.pipeline import Output, build, label, learn, validate
-    from festvox_plugin.report.answers import analyse_answers
-    from festvox_plugin.report.listening import listen
-    from festvox_plugin.speaking import say
+    from festvox_plugin.outputs.speaking import say
+    from festvox_plugin.records.errors import PostlexError
+    from festvox_plugin.records.options import Options
+    from festvox_plugin.review.answers import analyse_answers
+    from festvox_plugin.review.comparison import compare
+    from festvox_plugin.review.evaluation import evaluate
+    from festvox_plugin.review.listening import listen
 
 __all__ = [
     "InProcessVoice", "Options", "Output", "PostlexError", "align", "analyse_answers", "build", "check", "compare",
@@ -28,19 +28,19 @@ __all__ = [
 
 # Each is imported when it is first used, so that `--help` is instant.
 _HOMES = {
-    "comparing": ("compare",),
-    "database.check": ("check",),
-    "errors": ("PostlexError",),
-    "evaluation": ("evaluate",),
-    "festival.in_process": ("InProcessVoice",),
-    "installing": ("install", "uninstall"),
-    "labeller": ("align",),
-    "options": ("Options",),
+    "review.comparison": ("compare",),
+    "api.checking": ("check",),
+    "records.errors": ("PostlexError",),
+    "review.evaluation": ("evaluate",),
+    "api.in_process": ("InProcessVoice",),
+    "festvox.installing": ("install", "uninstall"),
+    "api.aligning": ("align",),
+    "records.options": ("Options",),
     "outputs.exports": ("export",),
-    "pipeline": ("Output", "build", "label", "learn", "validate"),
-    "report.answers": ("analyse_answers",),
-    "report.listening": ("listen",),
-    "speaking": ("say",),
+    "api.pipeline": ("Output", "build", "label", "learn", "validate"),
+    "review.answers": ("analyse_answers",),
+    "review.listening": ("listen",),
+    "outputs.speaking": ("say",),
 }
 
 

@@ -6,10 +6,10 @@ from hypothesis import HealthCheck, settings
 
 from benchmarks.data import DATA, FOUR, bdl, database_of
 from festvox_plugin import Options, build
-from festvox_plugin.festival.voice import find_voice
-from festvox_plugin.outputs.store import read_labels
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.frontends.voice import find_voice
 from festvox_plugin.predictors.examples import Examples
-from festvox_plugin.rules.language import Language
+from festvox_plugin.rules.parser import RuleParser
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -40,8 +40,8 @@ def voice():
 
 
 @pytest.fixture(scope="session")
-def language(voice):
-    return Language(voice.phone_set)
+def parser(voice):
+    return RuleParser(voice.phone_set)
 
 
 @pytest.fixture(scope="session")

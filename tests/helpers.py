@@ -2,7 +2,7 @@ import csv
 import subprocess
 import sys
 
-from festvox_plugin.speech import Syllable, Token, Utterance
+from festvox_plugin.records.speech import Syllable, Token, Utterance
 
 
 def rows(path):

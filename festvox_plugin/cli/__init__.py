@@ -3,7 +3,7 @@
 import os
 import sys
 
-from festvox_plugin.errors import PostlexError
+from festvox_plugin.records.errors import PostlexError
 
 
 def main() -> None:

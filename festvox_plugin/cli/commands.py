@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option, Typer
 
 import festvox_plugin as api
 from festvox_plugin.cli import flags, show
-from festvox_plugin.options import Options
+from festvox_plugin.records.options import Options
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -12,10 +12,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 
 if TYPE_CHECKING:
-    from festvox_plugin.database.check import Fault
-    from festvox_plugin.labels import Verdict
-    from festvox_plugin.pipeline import Output
-    from festvox_plugin.speaking import Change
+    from festvox_plugin.api.checking import Fault
+    from festvox_plugin.api.pipeline import Output
+    from festvox_plugin.outputs.speaking import Change
+    from festvox_plugin.records.labels import Verdict
 
 Result = TypeVar("Result")
 

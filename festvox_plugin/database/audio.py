@@ -10,8 +10,8 @@ import soundfile
 import soxr
 
 from align.arrays import Floats
-from align.features import SAMPLE_RATE
-from festvox_plugin.errors import PostlexError
+from align.features.frames import SAMPLE_RATE
+from festvox_plugin.records.errors import PostlexError
 
 SUFFIXES = (".wav", ".flac", ".sph", ".nist", ".wv1", ".aiff", ".aif", ".ogg", ".oga", ".opus", ".mp3")  # best first
 LONGEST_SECONDS = 1200

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.rules.forms import MOST_FORMS
-from festvox_plugin.speech import Phones
-from festvox_plugin.textfile import content_lines, read_text
+from festvox_plugin.formats.text import content_lines, read_text
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.speech import MOST_FORMS, Phones
 
 _PIECE = re.compile(r"[\w'+\u0300-\u036f\u0900-\u0963\u0966-\u0dff\u0e00-\u0eff-]+|[.,;:?!…।。，]")
 _NUMBER = re.compile(r"\d+\.\d*(e-?\d+)?|\.\d+")

@@ -11,11 +11,10 @@ from pathlib import Path
 
 from festvox_plugin.database.audio import SUFFIXES
 from festvox_plugin.database.prompts import Prompts, read_prompts
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.spreadsheet import read_table
-from festvox_plugin.textfile import read_text
-
-MARKER = ".postlex"  # the folder of bookkeeping that marks an output folder
+from festvox_plugin.formats.spreadsheet import read_table
+from festvox_plugin.formats.text import read_text
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.output import MARKER
 
 _LAYOUTS = (
     "A database is a folder with etc/txt.done.data and wav/; or with a CSV or TSV of file names and texts; "

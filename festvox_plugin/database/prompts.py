@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.festival.sexpr import quote
-from festvox_plugin.textfile import content_lines, read_text
+from festvox_plugin.formats.sexpr import quote
+from festvox_plugin.formats.text import content_lines, read_text
+from festvox_plugin.records.errors import PostlexError
 
 _START = re.compile(r'\( ?("[^"]+"(?= ?["“])|[^"“]+?) ?(["“].*)')
 _TEXT = re.compile(r'["“](.*)["”] ?(?:\(\(.{0,999}\)\) ?)?\) ?(?:[;#][^"]*)?')  # FestVox allows ((features)) after it

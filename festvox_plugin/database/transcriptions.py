@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from festvox_plugin.database.layouts import MARKER
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.outputs.textgrids import Interval, read_textgrid
-from festvox_plugin.textfile import read_text
+from festvox_plugin.formats.text import read_text
+from festvox_plugin.formats.textgrid import Interval, read_textgrid
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.output import MARKER
 
 _TIMIT_RATE = 16_000
 _SILENT = {"", "h#", "pau", "epi", "sil", "sp", "spn", "q", "#"}

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from festvox_plugin.database.corpus import Corpus
-from festvox_plugin.options import Options
+from festvox_plugin.frontends.corpus import Corpus
+from festvox_plugin.records.options import Options
+from festvox_plugin.records.speech import Token
 from festvox_plugin.rules.forms import ENGLISH, Forms, read_forms
-from festvox_plugin.rules.language import Language
 from festvox_plugin.rules.lexicons import lexicon_rules
+from festvox_plugin.rules.parser import RuleParser
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.variants import Variants
-from festvox_plugin.speech import Token
 
 Stage = tuple[str, Sequence[Rule]]
 
@@ -23,13 +23,13 @@ _FRENCH_WORDS = frozenset({"le", "la", "les", "de", "des", "du", "et", "est", "u
 @dataclass(frozen=True)
 class Candidates:
     corpus: Corpus
-    language: Language
+    parser: RuleParser
     options: Options
 
     @property
     def _english(self) -> bool:
         """Whether the shipped English rules suit the voice. They are written in Festival's US phones."""
-        return {"ax", "dh", "ih", "er", "uw"} <= self.language.phone_set.features.keys()
+        return {"ax", "dh", "ih", "er", "uw"} <= self.parser.phone_set.features.keys()
 
     @property
     def _tokens(self) -> list[Token]:
@@ -38,7 +38,7 @@ class Candidates:
     def listed(self) -> dict[str, list[Rule]]:
         """Return the dictionary's words that have several forms."""
         return {
-            word: [self.language.word_rule(word, phones) for phones in forms if self.language.can_say(phones)]
+            word: [self.parser.word_rule(word, phones) for phones in forms if self.parser.can_say(phones)]
             for word, forms in self.corpus.listed.items()
         }
 
@@ -46,34 +46,34 @@ class Candidates:
         """Return the words whose forms need no validation: those of the variants file and of the dictionary."""
         forms = self.listed()
         if self.options.variants:
-            forms |= read_forms(Path(self.options.variants), self.language)
+            forms |= read_forms(Path(self.options.variants), self.parser)
         elif self._english:
-            forms |= read_forms(ENGLISH / "variants.txt", self.language, lenient=True)
+            forms |= read_forms(ENGLISH / "variants.txt", self.parser, lenient=True)
         if not self.options.words:
             return forms
         if self._english and not self.options.variants:
-            forms = {**read_forms(ENGLISH / "weak-forms.txt", self.language, lenient=True), **forms}
+            forms = {**read_forms(ENGLISH / "weak-forms.txt", self.parser, lenient=True), **forms}
         lacking = [token for token in self._tokens if token.word in self.options.words and token.word not in forms]
         if lacking and not self.options.variants:
-            for rule in lexicon_rules(lacking, self.corpus.voice, self.language, sphinx=self._english):
+            for rule in lexicon_rules(lacking, self.corpus.voice, self.parser, sphinx=self._english):
                 forms.setdefault(str(rule.word), []).append(rule)
         return {word: forms[word] for word in self.options.words if word in forms}
 
     def users(self) -> list[Rule]:
-        rules = [rule for path in self.options.rules for rule in self.language.read(Path(path))]
+        rules = [rule for path in self.options.rules for rule in self.parser.read(Path(path))]
         words = ",".join(self.options.words or ())
-        return [self.language.narrowed(rule, f"word={words}") for rule in rules] if words else rules
+        return [self.parser.narrowed(rule, f"word={words}") for rule in rules] if words else rules
 
     def word_stages(self, variants: Variants) -> Iterator[Stage]:
         """Yield the first three stages of Agüero et al., each made once the one before has been judged."""
         tokens = self._tokens
-        weak = read_forms(ENGLISH / "weak-forms.txt", self.language, lenient=True) if self._english else {}
+        weak = read_forms(ENGLISH / "weak-forms.txt", self.parser, lenient=True) if self._english else {}
         replaced = {rule.word for rule in variants.rules}
         weak_rules = [rule for word, rules in weak.items() if word not in replaced for rule in rules]
         later = {(rule.word, rule.phones) for rule in weak_rules}
         listed = [
             rule
-            for rule in lexicon_rules(tokens, self.corpus.voice, self.language, sphinx=self._english)
+            for rule in lexicon_rules(tokens, self.corpus.voice, self.parser, sphinx=self._english)
             if rule.word not in replaced and (rule.word, rule.phones) not in later
         ]
         yield "lexicons", listed
@@ -86,7 +86,7 @@ class Candidates:
         yield (
             "parts of speech",
             [
-                self.language.narrowed(rule, f"pos={tag}")
+                self.parser.narrowed(rule, f"pos={tag}")
                 for rule in undecided
                 for tag in sorted(tags[rule.word])
                 if tag.isalpha()
@@ -96,13 +96,13 @@ class Candidates:
 
     def phone_rules(self) -> list[Rule]:
         if self._english:
-            return self.language.read(ENGLISH / "phones.rules", lenient=True)
+            return self.parser.read(ENGLISH / "phones.rules", lenient=True)
         if len(_FRENCH_WORDS & {token.word for token in self._tokens}) > len(_FRENCH_WORDS) / 2:
-            return french_rules(self.language)
+            return french_rules(self.parser)
         return []
 
 
-def french_rules(language: Language) -> list[Rule]:
+def french_rules(parser: RuleParser) -> list[Rule]:
     """Return the schwa and liaison rules, if the phones are CMUSphinx's or the IPA's."""
-    found = (language.read(path, lenient=True) for path in sorted(_FRENCH.glob("*.rules")))
+    found = (parser.read(path, lenient=True) for path in sorted(_FRENCH.glob("*.rules")))
     return max(found, key=len)

@@ -2,16 +2,16 @@
 
 import math
 
-from align.acoustics import Acoustics
-from align.flat import flat_start
-from align.recordings import Recordings
-from align.tying import tie_by_neighbour
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.labelling.hearing import Hearing
+from align.models.tying import tie_by_neighbour
+from align.training.acoustic_models import AcousticModels
+from align.training.flat_start import flat_start
+from align.training.recordings import AlignedRecordings
+from festvox_plugin.labelling.features import RecordingFeatures
 from festvox_plugin.labelling.models import ModelChoice
-from festvox_plugin.labelling.sounds import Sound
-from festvox_plugin.speech import Utterance, phones_of
-from festvox_plugin.work import Work
+from festvox_plugin.labelling.state import LabellingState
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.speech import Utterance, phones_of
+from festvox_plugin.runtime.work import Work
 
 _MOST_ITERATIONS = 8
 _SETTLED = 0.002  # the share of the varying tokens that may still change
@@ -21,8 +21,12 @@ _FLAT_PASSES = 3
 
 
 def new_recordings(
-    choice: ModelChoice, acoustics: Acoustics | None, utterances: list[Utterance], sounds: list[Sound], work: Work
-) -> Recordings:
+    choice: ModelChoice,
+    acoustics: AcousticModels | None,
+    utterances: list[Utterance],
+    sounds: list[RecordingFeatures],
+    work: Work,
+) -> AlignedRecordings:
     """With no `acoustics`, train some from a flat start."""
     features = [sound.features for sound in sounds]
     if acoustics is None:
@@ -34,48 +38,46 @@ def new_recordings(
             "A flat start needs recordings of under a minute that are long enough for their texts, and there "
             "are none. Cut some into sentences, or give a Sphinx model with --model."
         )
-    return Recordings(acoustics, features, work.map)
+    return AlignedRecordings(acoustics, features, work.map)
 
 
-def first_pass(hearing: Hearing, method: int) -> None:
+def first_pass(state: LabellingState, method: int) -> None:
     """Align with the general model, and train the first speaker model. Method 1 starts from canonical labels."""
-    recordings = hearing.recordings
+    recordings = state.recordings
     everything = range(len(recordings.features))
     for done in range(0 if recordings.acoustics.pretrained else _FLAT_PASSES):
-        hearing.realign(f"Training from a flat start: alignment {done + 1}", everything)
+        state.realign(f"Training from a flat start: alignment {done + 1}", everything)
         recordings.retrain()
     if method == 1:
-        hearing.realign("First alignment", everything)
+        state.realign("First alignment", everything)
     else:
-        hearing.relabel("First alignment", everything)
+        state.relabel("First alignment", everything)
     recordings.adapt()
     recordings.retrain()
 
 
-def iterate(hearing: Hearing, method: int, *, retrain: bool = True) -> list[int]:
+def iterate(state: LabellingState, method: int, *, retrain: bool = True) -> list[int]:
     """Relabel until the labels settle, and return how many changed in each iteration."""
-    recordings, tokens = hearing.recordings, hearing.variants.tokens
-    varying = sum(len(hearing.offers(number)) > 1 for number in range(len(tokens)))
-    corrected = set(hearing.pinned)
+    recordings, tokens = state.recordings, state.variants.tokens
+    varying = sum(len(state.offers(number)) > 1 for number in range(len(tokens)))
+    corrected = set(state.pinned)
     changes: list[int] = []
     moved: set[int] = set()
     while len(changes) < _MOST_ITERATIONS:
         if method == 1:  # a chosen variant is never taken back
-            hearing.pinned |= {
-                n
-                for n, token in enumerate(tokens)
-                if hearing.chosen[n].form != token.canonical or hearing.chosen[n].edits
+            state.pinned |= {
+                n for n, token in enumerate(tokens) if state.chosen[n].form != token.canonical or state.chosen[n].edits
             }
         step = f"Relabelling: iteration {len(changes) + 1}"
         # Once the models have all but stopped moving, only a close call can still change.
         reach = _REACH / len(changes) if changes and changes[-1] < _STEADY * varying else math.inf
-        doubtful = [n for n in sorted(recordings.alignments) if n in moved or hearing.closest_call(n) <= reach]
-        changed = hearing.relabel(step, doubtful, _INERTIA * bool(changes))
+        doubtful = [n for n in sorted(recordings.alignments) if n in moved or state.closest_call(n) <= reach]
+        changed = state.relabel(step, doubtful, _INERTIA * bool(changes))
         changes.append(len(changed))
-        moved = {hearing.owners[number] for number in changed}
+        moved = {state.owners[number] for number in changed}
         if changes[-1] <= _SETTLED * varying:
             break
         if retrain:
             recordings.retrain()
-    hearing.pinned = corrected
+    state.pinned = corrected
     return changes

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from align.acoustics import Acoustics, from_speaker, from_sphinx
-from align.definition import SILENCE
-from align.recordings import Recordings
-from align.speaker import Statistics
-from align.sphinx import SphinxModel, english_directory, read_model
-from align.tying import tie_by_neighbour
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.options import AnyPath
-from festvox_plugin.outputs.store import FORMAT, check_format
-from festvox_plugin.speech import PhoneSet
+from align.models.mdef import SILENCE
+from align.models.speaker import SpeakerStatistics
+from align.models.sphinx import SphinxModel, english_model_directory, read_model
+from align.models.tying import tie_by_neighbour
+from align.training.acoustic_models import AcousticModels, from_speaker, from_sphinx
+from align.training.recordings import AlignedRecordings
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.options import AnyPath
+from festvox_plugin.records.speech import PhoneSet
+from festvox_plugin.records.version import FORMAT, check_format
 
 SPEAKER_FILE = "speaker.npz"
 
@@ -36,9 +36,9 @@ class ModelChoice:
     @property
     def directory(self) -> Path:
         """Where the settings of the front end are."""
-        return english_directory() if self.name in ("en-us", "none") else Path(self.name)
+        return english_model_directory() if self.name in ("en-us", "none") else Path(self.name)
 
-    def acoustics(self) -> Acoustics | None:
+    def acoustics(self) -> AcousticModels | None:
         """Return the general model, or None if it must be trained from a flat start."""
         return None if self.name == "none" else from_sphinx(_read(self.directory), self.stand_ins)
 
@@ -54,7 +54,7 @@ def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[st
     flat = dict.fromkeys([phone_set.pause, *(phone for phone in phone_set.features if phone in used)], "")
     if model == "none":
         return ModelChoice("none", flat)
-    known = _read(Path(model) if model else english_directory()).phones
+    known = _read(Path(model) if model else english_model_directory()).phones
     names = {phone.lower(): phone for phone in known} | {phone: phone for phone in known}
     stand_ins = {phone_set.pause: SILENCE}
     for phone in phone_set.features:
@@ -82,7 +82,7 @@ def _read(directory: Path) -> SphinxModel:
         raise PostlexError(f"{directory}: this model cannot be used ({error}). {remedy}") from None
 
 
-def format_speaker(choice: ModelChoice, recordings: Recordings) -> bytes:
+def format_speaker(choice: ModelChoice, recordings: AlignedRecordings) -> bytes:
     statistics, transform = recordings.statistics, recordings.acoustics.transform
     assert statistics is not None
     head = json.dumps({"format": FORMAT, "model": choice.name, "stand_ins": choice.stand_ins})
@@ -96,13 +96,13 @@ def format_speaker(choice: ModelChoice, recordings: Recordings) -> bytes:
     return file.getvalue()
 
 
-def read_speaker(folder: Path) -> tuple[ModelChoice, Acoustics, Statistics]:
+def read_speaker(folder: Path) -> tuple[ModelChoice, AcousticModels, SpeakerStatistics]:
     path = folder / SPEAKER_FILE
     try:
         with np.load(path) as stored:
             head = json.loads(str(stored["head"]))
             check_format(head["format"], path)
-            statistics = Statistics(stored["counts"], stored["sums"], stored["squares"])
+            statistics = SpeakerStatistics(stored["counts"], stored["sums"], stored["squares"])
             transform = stored["transform"]
         choice = ModelChoice(head["model"], head["stand_ins"])
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
@@ -110,4 +110,4 @@ def read_speaker(folder: Path) -> tuple[ModelChoice, Acoustics, Statistics]:
     acoustics = choice.acoustics() or from_speaker(tie_by_neighbour(list(choice.stand_ins)), statistics)
     if acoustics.expected.shape != statistics.sums.shape:
         raise PostlexError(f"{path}: it was trained with another model than is now in {choice.directory}. Build again.")
-    return choice, acoustics.moved(transform) if len(transform) else acoustics, statistics
+    return choice, acoustics.with_mllr(transform) if len(transform) else acoustics, statistics

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from align.aligner import Aligner, Alignment, Options
-from align.boundaries import refine
-from align.definition import STATES
-from align.features import boundary_seconds
-from festvox_plugin.labelling.hearing import Hearing
-from festvox_plugin.labelling.sounds import Sound
-from festvox_plugin.labels import SHORTEST_PAUSE, Label, LabelledUtterance, Segment, even_segments, padded
-from festvox_plugin.speech import Phones, phones_of
+from align.decoding.aligner import Aligner, Alignment, VariantScores
+from align.decoding.boundaries import refine
+from align.features.frames import boundary_seconds
+from align.models.mdef import STATES
+from festvox_plugin.labelling.features import RecordingFeatures
+from festvox_plugin.labelling.state import LabellingState
+from festvox_plugin.records.labels import SHORTEST_PAUSE, Label, LabelledUtterance, Segment, even_segments, padded
+from festvox_plugin.records.speech import Phones, phones_of
 
 _TEMPERATURE = 24.0  # nats of margin that make odds of e to 1
 _DOUBT = 4.0  # nats: the margin at which a second listener agrees half the time, and the scale of its odds
@@ -21,12 +21,17 @@ _MOST_RIVALS = 5
 
 
 def labelled(
-    hearing: Hearing, number: int, sound: Sound, text: str, audio: Path, trusted: Mapping[str, Sequence[Phones]]
+    state: LabellingState,
+    number: int,
+    sound: RecordingFeatures,
+    text: str,
+    audio: Path,
+    trusted: Mapping[str, Sequence[Phones]],
 ) -> LabelledUtterance:
-    recordings, variants = hearing.recordings, hearing.variants
-    alignment, tokens = recordings.alignments[number], hearing.tokens_of(number)
+    recordings, variants = state.recordings, state.variants
+    alignment, tokens = recordings.alignments[number], state.tokens_of(number)
     canonicals = [phones_of(variants.tokens[token].canonical) for token in tokens]
-    scores = [hearing.scores.get(token, {choice: 0.0}) for token, choice in zip(tokens, alignment.choices, strict=True)]
+    scores = [state.scores.get(token, {choice: 0.0}) for token, choice in zip(tokens, alignment.choices, strict=True)]
     scores = [each if choice in each else {choice: 0.0} for each, choice in zip(scores, alignment.choices, strict=True)]
     # A model that has never heard the speaker gives a second opinion on each change.
     pairs = [
@@ -48,7 +53,7 @@ def labelled(
                 confidence=round(_share(scores[position], realised), 4),
                 support=round(_support(scores[position] if blind else second[position], canonical, realised), 3),
                 rivals=tuple(phones for phones in ranked if phones != realised)[:_MOST_RIVALS],
-                rules=tuple(rule.name or rule.text for rule in hearing.chosen[token].rules),
+                rules=tuple(rule.name or rule.text for rule in state.chosen[token].rules),
             )
         )
     segments = padded(list(_segments(recordings.general, sound, alignment)), variants.phone_set.pause)
@@ -57,18 +62,18 @@ def labelled(
     )
 
 
-def _rescored(aligner: Aligner, sound: Sound, options: list[dict[Phones, float]]) -> list[Options]:
+def _rescored(aligner: Aligner, sound: RecordingFeatures, options: list[dict[Phones, float]]) -> list[VariantScores]:
     if any(len(each) > 1 for each in options) and (found := aligner.align(sound.features, options)):
         return list(found.rivals)
     return list(options)
 
 
-def _share(scores: Options, phones: Phones) -> float:
+def _share(scores: VariantScores, phones: Phones) -> float:
     odds = {variant: math.exp(score / _TEMPERATURE) for variant, score in scores.items()}
     return odds[phones] / sum(odds.values())
 
 
-def _support(scores: Options, canonical: Phones, realised: Phones) -> float:
+def _support(scores: VariantScores, canonical: Phones, realised: Phones) -> float:
     if canonical == realised:
         return 1.0
     return 0.5 + 0.5 * math.tanh((scores[realised] - scores.get(canonical, -1e3) - _DOUBT) / _DOUBT / 2)
@@ -83,7 +88,7 @@ def _sounds_alike(general: Aligner, one: Phones, other: Phones) -> bool:
     return bool(np.all(first == second))
 
 
-def _segments(aligner: Aligner, sound: Sound, alignment: Alignment) -> Iterator[Segment]:
+def _segments(aligner: Aligner, sound: RecordingFeatures, alignment: Alignment) -> Iterator[Segment]:
     edges = np.append(np.flatnonzero(alignment.onsets), len(alignment.onsets))
     times = np.array([sound.offset + boundary_seconds(frame) for frame in refine(sound.features, edges).tolist()])
     times[0], times[-1] = sound.offset, min(times[-1], sound.duration)

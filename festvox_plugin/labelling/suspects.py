@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from align.analysis.mismatch import rewording_gain, worst_stretch, worst_token
 from align.arrays import Floats
-from align.mismatch import rewording_gain, worst_stretch, worst_token
-from festvox_plugin.labelling.hearing import Hearing
+from festvox_plugin.labelling.state import LabellingState
 
 _COMMON_WORDS = 40
 _ALLOWANCE = 2.0  # nats a frame
@@ -18,10 +18,10 @@ _BAR = 207.0  # for the worst stretch and the gain of rewording
 _GAIN_WEIGHT = 1.33
 
 
-def find_suspects(hearing: Hearing, misfits: Mapping[int, Floats]) -> dict[int, str]:
+def find_suspects(state: LabellingState, misfits: Mapping[int, Floats]) -> dict[int, str]:
     """Return the reason for each utterance that is flagged."""
-    recordings = hearing.recordings
-    common = [phones for phones, _ in Counter(v.phones() for v in hearing.chosen).most_common(_COMMON_WORDS)]
+    recordings = state.recordings
+    common = [phones for phones, _ in Counter(v.phones() for v in state.chosen).most_common(_COMMON_WORDS)]
     stretches = {number: worst_stretch(misfit, _ALLOWANCE) for number, misfit in misfits.items()}
     scale = max(float(np.median([*stretches.values(), _USUAL, _USUAL])) / _USUAL, 1.0)
 
@@ -32,11 +32,11 @@ def find_suspects(hearing: Hearing, misfits: Mapping[int, Floats]) -> dict[int, 
         if score < _BAR * scale:
             spoken = recordings.aligner(number), recordings.features[number], alignment
             score += _GAIN_WEIGHT * rewording_gain(*spoken, worst, common if score > _WIDE_GATE * scale else [])
-        word = hearing.variants.tokens[hearing.firsts[number] + worst].word
+        word = state.variants.tokens[state.firsts[number] + worst].word
         reason = f'the audio does not match the prompt near word {worst + 1}, "{word}". Listen, and mend the prompt.'
         return reason if score >= _BAR * scale else ""
 
     doubtful = [number for number, stretch in stretches.items() if stretch > _GATE * scale]
-    doubtful = [number for number in doubtful if not hearing.pinned.issuperset(hearing.tokens_of(number))]
+    doubtful = [number for number in doubtful if not state.pinned.issuperset(state.tokens_of(number))]
     reasons = recordings.map("Checking prompts against audio", examine, doubtful)
     return {number: reason for number, reason in zip(doubtful, reasons, strict=True) if reason}

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align.aligner import Alignment
+from align.analysis.evidence import bar, evidence, evidence_by_context
 from align.arrays import Floats, Ints
-from align.evidence import bar, evidence, partial_evidence
-from align.recordings import FOLDS
-from align.window import Trial, try_variant
-from festvox_plugin.labelling.hearing import Hearing
-from festvox_plugin.labels import Verdict
+from align.decoding.aligner import Alignment
+from align.decoding.window import Trial, try_variant
+from align.training.recordings import FOLDS
+from festvox_plugin.labelling.state import LabellingState
+from festvox_plugin.records.labels import Verdict
+from festvox_plugin.records.speech import Pronunciation
 from festvox_plugin.rules.contexts import Contexts
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.variants import Variant
-from festvox_plugin.speech import Pronunciation
-from festvox_plugin.work import Work
+from festvox_plugin.runtime.work import Work
 
 _ROUNDS = (16, 40, 100, 240)  # places tested before asking again whether to go on
 _FEW_RULES = 20  # in a stage, which can then afford to begin with the third round
@@ -70,8 +70,8 @@ class _Case(NamedTuple):
 
 
 class Validator:
-    def __init__(self, hearing: Hearing, contexts: Contexts, work: Work) -> None:
-        self._hearing, self._contexts, self._work = hearing, contexts, work
+    def __init__(self, state: LabellingState, contexts: Contexts, work: Work) -> None:
+        self._state, self._contexts, self._work = state, contexts, work
         self.verdicts: list[Verdict] = []
         self._rounds: Sequence[int] = _ROUNDS
         self._trials: dict[tuple[_Place, bool], tuple[Alignment, Trial]] = {}  # of one rule, each with what it was in
@@ -82,10 +82,10 @@ class Validator:
         Rules that were discovered answer for all that were looked into, and must be plain habits:
         a small gain in half of the tokens is just as likely to be a fault of the models.
         """
-        hearing, recordings = self._hearing, self._hearing.recordings
+        state, recordings = self._state, self._state.recordings
         likelihood = self.verdicts[-1].likelihood if self.verdicts else recordings.likelihood()
         frames = sum(len(recordings.features[number]) for number in recordings.trusted())
-        tried = max(discovered_among, sum(len(hearing.variants.sites(rule).find(rule)) > 0 for rule in rules))
+        tried = max(discovered_among, sum(len(state.variants.sites(rule).find(rule)) > 0 for rule in rules))
         self._rounds = _ROUNDS[2:] if tried <= _FEW_RULES and not discovered_among else _ROUNDS
         judged: dict[Rule, Verdict] = {}
         pending, kept = list(rules), 0
@@ -110,7 +110,7 @@ class Validator:
             places = [
                 place
                 for place in places
-                if all(e.start != place.start for e in self._hearing.chosen[place.token].edits) or rule.word
+                if all(e.start != place.start for e in self._state.chosen[place.token].edits) or rule.word
             ]
         case = self._test(rule, places, needed, general=False, strict=strict)
         if not case.holds and self._could_be_absorbed(rule, places):
@@ -155,32 +155,32 @@ class Validator:
             if np.count_nonzero(margins > 0) <= (0.5 if strict else _HOPELESS) * len(margins):
                 break
         tested = places[: len(margins)]
-        utterances = np.array([self._hearing.owners[place.token] for place in tested], int)
+        utterances = np.array([self._state.owners[place.token] for place in tested], int)
         case = _Case(rule, margins, utterances, needed, general, strict)
         return case if general else self._narrow(case, np.array([place.row for place in tested], int))
 
     def _could_be_absorbed(self, rule: Rule, places: Sequence[_Place]) -> bool:
         """Whether `rule` replaces a phone in most of its places, so that a speaker model has learned the new one."""
-        if rule.word or not rule.phones or not self._hearing.recordings.acoustics.pretrained:
+        if rule.word or not rule.phones or not self._state.recordings.acoustics.pretrained:
             return False
-        sites = self._hearing.variants.sites(rule)
+        sites = self._state.variants.sites(rule)
         return 2 * len(places) > int(sites.passes(rule.tests[0], sites.phone_rows, whole_word=False).sum())
 
     def _places(self, rule: Rule) -> list[_Place]:
         """Return where `rule` offers something new, shuffled so that the first few come from many words."""
-        hearing, variants = self._hearing, self._hearing.variants
-        alignments, untrusted = hearing.recordings.alignments, hearing.recordings.untrusted
+        state, variants = self._state, self._state.variants
+        alignments, untrusted = state.recordings.alignments, state.recordings.untrusted
         by_token: dict[int, dict[Pronunciation, list[_Place]]] = defaultdict(lambda: defaultdict(list))
         for place in map(_Place._make, variants.places(rule, variants.sites(rule).find(rule))):
-            utterance = hearing.owners[place.token]
-            if utterance in alignments and utterance not in untrusted and place.token not in hearing.pinned:
+            utterance = state.owners[place.token]
+            if utterance in alignments and utterance not in untrusted and place.token not in state.pinned:
                 by_token[place.token][place.form].append(place)
         ranked = []
         seen: Counter[str] = Counter()
         for token in sorted(by_token, key=lambda token: token * 2654435761 % 2**32):
             forms, word = by_token[token], variants.tokens[token].word
-            known = {variant.phones() for variant in (hearing.chosen[token], *variants.forms[token])}
-            for place in forms.get(hearing.chosen[token].form) or next(iter(forms.values())):
+            known = {variant.phones() for variant in (state.chosen[token], *variants.forms[token])}
+            for place in forms.get(state.chosen[token].form) or next(iter(forms.values())):
                 phones = self._variant(rule, place).phones()
                 if phones and phones not in known:
                     seen[word] += 1
@@ -188,14 +188,14 @@ class Validator:
         return [place for _, place in sorted(ranked, key=lambda pair: pair[0])]
 
     def _variant(self, rule: Rule, place: _Place) -> Variant:
-        hearing = self._hearing
-        return hearing.variants.applied(rule, place.token, place.form, place.start, hearing.chosen[place.token])
+        state = self._state
+        return state.variants.applied(rule, place.token, place.form, place.start, state.chosen[place.token])
 
     def _try(self, rule: Rule, place: _Place, general: bool) -> tuple[Variant, Trial]:
-        hearing, recordings = self._hearing, self._hearing.recordings
-        utterance, variant = hearing.owners[place.token], self._variant(rule, place)
+        state, recordings = self._state, self._state.recordings
+        utterance, variant = state.owners[place.token], self._variant(rule, place)
         aligner = recordings.general if general else recordings.aligner(utterance)
-        position = place.token - hearing.firsts[utterance]
+        position = place.token - state.firsts[utterance]
         features, alignment = recordings.features[utterance], recordings.alignments[utterance]
         key = (place, general)
         if key not in self._trials or self._trials[key][0] is not alignment:
@@ -204,19 +204,19 @@ class Validator:
 
     def _narrow(self, case: _Case, rows: Ints) -> _Case:
         """Cut away contexts where the rule is shown absent. Each search for one raises the evidence needed."""
-        sites = self._hearing.variants.sites(case.rule)
+        sites = self._state.variants.sites(case.rule)
         for _ in range(_MOST_CONDITIONS):
             if not _FEWEST_TO_NARROW <= case.better < len(rows):
                 break
             masks = self._contexts.split(case.rule, sites, rows)
             table = np.array(list(masks.values()), bool).reshape(-1, len(rows))
-            within, without = (partial_evidence(case.margins, case.utterances, each) for each in (table, ~table))
+            within, without = (evidence_by_context(case.margins, case.utterances, each) for each in (table, ~table))
             scores = np.where(without < _AGAINST, within, -np.inf)
             price = float(np.log(max(len(masks), 1)))
             if scores.max(initial=-np.inf) - price < max(case.needed, case.evidence):
                 break
             best, inside = list(masks.items())[scores.argmax()]
-            rule = self._contexts.language.narrowed(case.rule, best)
+            rule = self._contexts.parser.narrowed(case.rule, best)
             case, rows = (
                 _Case(rule, case.margins[inside], case.utterances[inside], case.needed + price, False, case.strict),
                 rows[inside],
@@ -225,7 +225,7 @@ class Validator:
 
     def _apply(self, case: _Case, places: Sequence[_Place]) -> float:
         """Keep a rule, give its variant to each token that it fits better, and return the gain."""
-        hearing, alignments = self._hearing, self._hearing.recordings.alignments
+        state, alignments = self._state, self._state.recordings.alignments
 
         def apply(own: list[_Place]) -> float:
             gain = 0.0
@@ -234,16 +234,16 @@ class Validator:
                     continue
                 variant, trial = self._try(case.rule, place, case.general)
                 if trial.margin > 0:
-                    utterance = hearing.owners[place.token]
+                    utterance = state.owners[place.token]
                     alignments[utterance] = trial.spliced(alignments[utterance])
-                    hearing.chosen[place.token] = variant
+                    state.chosen[place.token] = variant
                     gain += trial.margin
             return gain
 
         # A fold at a time keeps one speaker model in the cache.
-        in_order = sorted(places, key=lambda place: (hearing.owners[place.token] % FOLDS, place.token, place.row))
+        in_order = sorted(places, key=lambda place: (state.owners[place.token] % FOLDS, place.token, place.row))
         gain = sum(
-            self._work.map("", apply, [list(own) for _, own in groupby(in_order, lambda p: hearing.owners[p.token])])
+            self._work.map("", apply, [list(own) for _, own in groupby(in_order, lambda p: state.owners[p.token])])
         )
-        hearing.variants.add(case.rule)
+        state.variants.add(case.rule)
         return gain

@@ -9,18 +9,18 @@ from pathlib import Path
 from lxml import etree
 
 from festvox_plugin.database.prompts import read_sentences
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.festival.frontend import analyse
+from festvox_plugin.formats.ipa import ipa_table, to_ipa
+from festvox_plugin.formats.labels_json import output_folder, read_labels
+from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.labelling.models import NEAREST
-from festvox_plugin.labels import Labels
-from festvox_plugin.options import AnyPath
-from festvox_plugin.outputs.ipa import ipa_table, to_ipa
-from festvox_plugin.outputs.store import output_folder, read_labels
+from festvox_plugin.outputs.speaking import rules_prelude, voice_of
 from festvox_plugin.predictors.examples import Examples
-from festvox_plugin.speaking import rules_prelude, voice_of
-from festvox_plugin.speech import Phones, Pronunciation, Token, phones_of
-from festvox_plugin.textfile import write_file
-from festvox_plugin.work import Work
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.labels import Labels
+from festvox_plugin.records.options import AnyPath
+from festvox_plugin.records.speech import Phones, Pronunciation, Token, phones_of
+from festvox_plugin.runtime.files import write_file
+from festvox_plugin.runtime.work import Work
 
 Sentence = Sequence[tuple[Token, Pronunciation]]  # each token with how it is said
 

@@ -13,13 +13,11 @@ from functools import cached_property
 from itertools import count
 from pathlib import Path
 
-from festvox_plugin.cache import Cache, content_digest, digest
-from festvox_plugin.database.layouts import MARKER
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.textfile import encoded, writing
-from festvox_plugin.work import Work
-
-File = tuple[str, str | bytes]  # a path inside the folder, and the content
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.output import MARKER, File
+from festvox_plugin.runtime.cache import Cache, content_digest, digest
+from festvox_plugin.runtime.files import encoded, writing
+from festvox_plugin.runtime.work import Work
 
 _MANIFEST = "manifest.json"
 

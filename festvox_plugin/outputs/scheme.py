@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 
-from festvox_plugin.festival.process import runtime
-from festvox_plugin.festival.sexpr import comment, quote, symbol
-from festvox_plugin.outputs.store import FORMAT
+from festvox_plugin.formats.scheme_source import scheme_source
+from festvox_plugin.formats.sexpr import comment, quote, symbol
 from festvox_plugin.predictors.examples import Examples, Predictor
-from festvox_plugin.speech import Phones
+from festvox_plugin.records.speech import Phones
+from festvox_plugin.records.version import FORMAT
 
 ATTACH = "(postlex_attach current-voice "  # begins the last line; `install` replaces it
 
@@ -25,7 +25,7 @@ def format_rules_file(predictor: Predictor, description: str) -> str:
 (set! postlex_model '
 {predictor.scheme()})
 
-{runtime("features", "rewrite", "sayable", "attach", "choices", predictor.name)}
+{scheme_source("features", "rewrite", "sayable", "attach", "choices", predictor.name)}
 {ATTACH}postlex_{predictor.name} postlex_model)
 """
 

@@ -3,15 +3,13 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
 
-from festvox_plugin.labels import Labels
-from festvox_plugin.outputs.store import FORMAT
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.scores import FOLDS, error_rates, percent
-from festvox_plugin.speech import Phones
-
-Summary = dict[str, Any]
+from festvox_plugin.records.labels import Labels
+from festvox_plugin.records.speech import Phones
+from festvox_plugin.records.summary import Summary
+from festvox_plugin.records.version import FORMAT
 
 
 def summarise_labels(labels: Labels) -> Summary:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 
-from festvox_plugin.labels import Labels, Verdict
+from festvox_plugin.formats.spreadsheet import format_table
 from festvox_plugin.predictors.examples import Examples
-from festvox_plugin.speech import Phones
-from festvox_plugin.spreadsheet import format_table
+from festvox_plugin.records.labels import Labels, Verdict
+from festvox_plugin.records.speech import Phones
 
 _TOKEN_COLUMNS = (
     "utterance",

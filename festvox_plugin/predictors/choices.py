@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from festvox_plugin.labels import LabelledUtterance
 from festvox_plugin.predictors.examples import Examples, Key
+from festvox_plugin.records.labels import LabelledUtterance
+from festvox_plugin.records.speech import Phones, Pronunciation, phones_of
+from festvox_plugin.records.syllables import pair_phones
 from festvox_plugin.rules.rule import Rule
-from festvox_plugin.rules.syllables import pair_phones
 from festvox_plugin.rules.variants import Variant
-from festvox_plugin.speech import Phones, Pronunciation, phones_of
 
 _CAUTION = 0.85  # so that a change needs about 60% of the votes
 

@@ -9,11 +9,11 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from align.arrays import Bools, Floats, Ints
-from festvox_plugin.labels import Label, LabelledUtterance, Labels
-from festvox_plugin.rules.language import Language
-from festvox_plugin.rules.syllables import respelled
+from festvox_plugin.records.labels import Label, LabelledUtterance, Labels
+from festvox_plugin.records.speech import Phones, Pronunciation, Token, Utterance, phones_of
+from festvox_plugin.records.syllables import respelled
+from festvox_plugin.rules.parser import RuleParser
 from festvox_plugin.rules.variants import Variant, Variants
-from festvox_plugin.speech import Phones, Pronunciation, Token, Utterance, phones_of
 
 Key = tuple[str, Phones]  # a word and its canonical phones, which tell homographs apart
 
@@ -51,7 +51,7 @@ class Examples:
     @classmethod
     def of(cls, labels: Labels) -> "Examples":
         pairs = list(labels.trusted()) or list(zip(labels.utterances, labels.analyses, strict=True))
-        rules = Language(labels.phone_set).parse_stored(labels.rules)
+        rules = RuleParser(labels.phone_set).parse_stored(labels.rules)
         return cls(
             Variants([pair[1] for pair in pairs], labels.phone_set, rules), [pair[0] for pair in pairs], labels.forms
         )

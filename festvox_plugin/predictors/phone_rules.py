@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from festvox_plugin.festival.sexpr import quote, strings
+from festvox_plugin.formats.sexpr import quote, strings
 from festvox_plugin.predictors.tables import path
+from festvox_plugin.records.speech import PhoneSet, Utterance
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.sites import Sites
 from festvox_plugin.rules.variants import Edit
-from festvox_plugin.speech import PhoneSet, Utterance
 
 
 def possible_edits(utterances: Sequence[Utterance], phone_set: PhoneSet, rules: Iterable[Rule]) -> list[list[Edit]]:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from festvox_plugin.predictors.examples import Examples, Key, Trainer
-from festvox_plugin.speech import Phones, phones_of
-from festvox_plugin.work import Work
+from festvox_plugin.records.speech import Phones, phones_of
+from festvox_plugin.records.syllables import edit_distance
+from festvox_plugin.runtime.work import Work
 
 FOLDS = 5
 _FLOOR = 1e-3  # the least probability that a token is charged, since most predictors give an unseen form none
@@ -67,13 +67,3 @@ def perplexity(probabilities: Sequence[float]) -> float:
 
 def percent(part: float, whole: float) -> float:
     return round(100 * part / whole, 1) if whole else 0.0
-
-
-@cache
-def edit_distance(one: Phones, other: Phones) -> int:
-    row = list(range(len(other) + 1))
-    for done, phone in enumerate(one if one != other else (), 1):
-        above, row = row, [done]
-        for column, against in enumerate(other):
-            row.append(min(above[column] + (phone != against), above[column + 1] + 1, row[column] + 1))
-    return row[-1] if one != other else 0

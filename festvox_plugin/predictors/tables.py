@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from align.arrays import Ints
-from festvox_plugin.columns import Table, column
-from festvox_plugin.festival.frontend import word_features
+from festvox_plugin.formats.scheme_source import word_features
+from festvox_plugin.records.columns import Table, column
+from festvox_plugin.records.speech import Token
 from festvox_plugin.rules.rule import Attribute
 from festvox_plugin.rules.sites import Sites
-from festvox_plugin.speech import Token
 
 _WORD = "R:SylStructure.parent.parent.R:Word."
 _PATHS: dict[Attribute, str] = {

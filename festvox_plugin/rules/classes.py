@@ -1,6 +1,6 @@
 """Name the classes of a phone set."""
 
-from festvox_plugin.speech import PhoneSet
+from festvox_plugin.records.speech import PhoneSet
 
 # What Festival's phone sets mean by their feature values.
 _NAMES = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from align.arrays import Bools, Ints
 from festvox_plugin.rules.classes import distinct_classes
-from festvox_plugin.rules.language import Language, RuleError
+from festvox_plugin.rules.parser import RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule, Span, Test
 from festvox_plugin.rules.sites import Sites
 
@@ -20,11 +20,11 @@ _PLACES = (
 class Contexts:
     """Conditions in the rule language, broadest first, made from the voice's own phone classes."""
 
-    def __init__(self, language: Language) -> None:
-        self.language = language
-        classes = distinct_classes(language.phone_set)
+    def __init__(self, parser: RuleParser) -> None:
+        self.parser = parser
+        classes = distinct_classes(parser.phone_set)
         names = sorted(classes, key=lambda name: -len(classes[name]))
-        names += language.phone_set.features
+        names += parser.phone_set.features
         self._conditions = [*_PLACES, *(side.format(name) for name in names for side in ("_ #? {}", "{} #? _"))]
         self._parsed: dict[tuple[str, Span], list[Test]] = {}
 
@@ -42,7 +42,7 @@ class Contexts:
     def _tests(self, condition: str, span: Span) -> list[Test]:
         if (condition, span) not in self._parsed:
             try:
-                self._parsed[condition, span] = self.language.condition(condition, span)
+                self._parsed[condition, span] = self.parser.condition(condition, span)
             except RuleError:  # the phone set has no such class, or a phone's name is a mark of the language
                 self._parsed[condition, span] = []
         return self._parsed[condition, span]

@@ -4,18 +4,18 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from festvox_plugin.errors import PostlexError
-from festvox_plugin.rules.language import Language, RuleError
+from festvox_plugin.formats.text import content_lines, read_text
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.speech import MOST_FORMS
+from festvox_plugin.rules.parser import RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule
-from festvox_plugin.textfile import content_lines, read_text
 
 ENGLISH = Path(__file__).parent / "english"
-MOST_FORMS = 50  # of one word
 
 Forms = Mapping[str, list[Rule]]  # by word
 
 
-def read_forms(path: Path, language: Language, *, lenient: bool = False) -> Forms:
+def read_forms(path: Path, parser: RuleParser, *, lenient: bool = False) -> Forms:
     """Read lines like `to  t uw | t ax0`. A word may also repeat, as it does in a Sphinx dictionary."""
     forms: dict[str, list[Rule]] = {}
     for number, line in content_lines(read_text(path)):
@@ -25,7 +25,7 @@ def read_forms(path: Path, language: Language, *, lenient: bool = False) -> Form
             if not rest or not all(map(str.strip, rest[0].split("|"))):
                 raise RuleError(f'a form of "{word}" has no phones. Write, say: to  t uw | t ax')
             for phones in rest[0].split("|"):
-                rule = language.word_rule(word, phones)
+                rule = parser.word_rule(word, phones)
                 if rule.phones not in [known.phones for known in forms.setdefault(str(rule.word), [])]:
                     forms[str(rule.word)].append(rule)
                 if len(forms[str(rule.word)]) > MOST_FORMS:

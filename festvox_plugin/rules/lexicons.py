@@ -3,17 +3,17 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 
-from align.sphinx import english_dictionary
-from festvox_plugin.festival.process import run_festival
-from festvox_plugin.festival.sexpr import parse, quote
-from festvox_plugin.festival.voice import Voice
-from festvox_plugin.rules.language import Language, RuleError
+from align.models.sphinx import english_dictionary
+from festvox_plugin.formats.sexpr import parse, quote
+from festvox_plugin.frontends.festival import run_festival
+from festvox_plugin.frontends.voice import Voice
+from festvox_plugin.records.speech import Phones, Pronunciation, Token, phones_of
+from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.rules.parser import RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule
-from festvox_plugin.rules.syllables import pair_phones
-from festvox_plugin.speech import Phones, Pronunciation, Token, phones_of
 
 
-def lexicon_rules(tokens: Sequence[Token], voice: Voice, language: Language, *, sphinx: bool) -> list[Rule]:
+def lexicon_rules(tokens: Sequence[Token], voice: Voice, parser: RuleParser, *, sphinx: bool) -> list[Rule]:
     """Return a rule for each listed pronunciation of a word that some token of it does not already have."""
     canonicals: dict[str, dict[Phones, Pronunciation]] = defaultdict(dict)
     for token in tokens:
@@ -27,7 +27,7 @@ def lexicon_rules(tokens: Sequence[Token], voice: Voice, language: Language, *, 
     rules: dict[tuple[str, Phones], Rule] = {}
     for word, marked in sorted(listed, key=lambda entry: entry[0]):
         try:
-            rule = language.word_rule(word, " ".join(marked))
+            rule = parser.word_rule(word, " ".join(marked))
         except RuleError:  # a phone that this voice lacks
             continue
         if canonicals[word].keys() != {rule.phones}:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from festvox_plugin.speech import Phones
+from festvox_plugin.records.speech import Phones
 
 REACH = 6  # how many phones away a rule can look
 SAME = "="  # in a rule's result: the phone that was there

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from align.arrays import Bools, Ints
-from festvox_plugin.columns import Column, column
+from festvox_plugin.records.columns import Column, column
+from festvox_plugin.records.speech import PhoneSet, Pronunciation, Utterance
 from festvox_plugin.rules.rule import REACH, Attribute, Rule, Test
-from festvox_plugin.speech import PhoneSet, Pronunciation, Utterance
 
 _Site = tuple[str, str, str, str]
 _SITE_ATTRIBUTES: tuple[Attribute, ...] = ("phone", "stress", "part", "edge")

@@ -6,10 +6,10 @@ from functools import cache
 from typing import NamedTuple
 
 from align.arrays import Ints
+from festvox_plugin.records.speech import Phones, PhoneSet, Pronunciation, Utterance, phones_of
+from festvox_plugin.records.syllables import respelled, rewritten
 from festvox_plugin.rules.rule import SAME, Rule
 from festvox_plugin.rules.sites import Sites
-from festvox_plugin.rules.syllables import respelled, rewritten
-from festvox_plugin.speech import Phones, PhoneSet, Pronunciation, Utterance, phones_of
 
 MOST_VARIANTS = 64  # offered to one token at a time
 

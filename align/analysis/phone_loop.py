@@ -1,0 +1,136 @@
+"""Recognise phones with no text to go by, to see where the text fits badly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from align.arrays import IMPOSSIBLE, Bools, Floats, Ints, kernel
+from align.decoding.aligner import Aligner, Alignment, Phones
+from align.decoding.senone_scores import GeneralScorer, new_scratch, score_frame
+from align.decoding.viterbi import NO_TOKEN
+from align.models.codebooks import shrunk
+from align.models.mdef import STATES
+from align.models.speaker import SpeakerModel, SpeakerStatistics, linear_scorer
+from align.models.sphinx import SphinxModel
+from align.models.tying import PAUSE
+from align.training.acoustic_models import AcousticModels
+
+_SKETCH = 6  # Gaussians for each phone state and stream
+_PHONE_WEIGHT = -6.0  # nats for each phone heard; less would let noise spell extra ones
+
+
+@dataclass(frozen=True, slots=True)
+class PhoneLoopPath:
+    """The best path through any phones at all. The arrays have a value for each frame."""
+
+    aligner: Aligner
+    states: Ints
+    onsets: Bools
+    emissions: Floats
+
+    def by_token(self, alignment: Alignment) -> list[Phones]:
+        """Return the phones that were heard during each token of `alignment`."""
+        starts = np.flatnonzero(self.onsets)
+        middles = (starts + np.append(starts[1:], len(self.onsets)) - 1) // 2
+        # A phone heard in a pause belongs to the next token, whose start it may be.
+        spoken = np.flatnonzero(alignment.tokens != NO_TOKEN)
+        owners = alignment.tokens[spoken[np.minimum(spoken.searchsorted(middles), len(spoken) - 1)]]
+        heard: list[Phones] = [()] * len(alignment.choices)
+        for phone, token in zip(self.aligner.phones_of(self.states[starts]).tolist(), owners.tolist(), strict=True):
+            if phone != PAUSE:
+                heard[token] += (self.aligner.tying.phones[phone],)
+        return heard
+
+    def misfit(self, features: Floats, alignment: Alignment) -> Floats:
+        """Return how many nats worse than this path `alignment` explains each frame."""
+        return self.emissions - _emissions(features, alignment.states, self.aligner.general, self.aligner.speaker)
+
+
+class PhoneLoop:
+    """Scoring every phone at every frame is dear, so sketches of the two models find the path.
+
+    The general model's has a few Gaussians for each phone state, and counts only the best of them.
+    The speaker's has one covariance for all.
+    """
+
+    def __init__(self, acoustics: AcousticModels, statistics: SpeakerStatistics) -> None:
+        self._aligner, model, tying = acoustics.general, acoustics.model, acoustics.general.tying
+        self._speaker = linear_scorer(statistics, tying, acoustics.expected) * acoustics.share
+        self._transform = model.transform if model else ()
+        self._sketches = [
+            _sketch(model, tying.senones[tying.monophones.ravel()], stream) * (1 - acoustics.share)
+            for stream in range(model.means.shape[1] if model else 0)
+            if model
+        ]
+
+    def decode(self, features: Floats) -> PhoneLoopPath:
+        aligner, tying = self._aligner, self._aligner.tying
+        scores = features @ self._speaker[:-1] + self._speaker[-1]
+        vectors = features @ np.transpose(self._transform) if len(self._transform) else features
+        for part, sketch in zip(np.hsplit(vectors, len(self._sketches) or 1), self._sketches, strict=False):
+            _add_best(np.hstack([part**2, part, np.ones_like(part[:, :1])]) @ sketch, scores)
+        path, onsets = _loop(scores, tying.stay, tying.leave)
+        states = tying.monophones.ravel()[path]
+        return PhoneLoopPath(aligner, states, onsets, _emissions(features, states, aligner.general, aligner.speaker))
+
+
+def _sketch(model: SphinxModel, senones: Ints, stream: int) -> Floats:
+    """Return [term, Gaussian * senone]: log densities as sums over the squares, the values and 1."""
+    mixtures = zip(*(shrunk(model, np.array([senone]), stream, _SKETCH) for senone in senones), strict=True)
+    weights, means, variances = (np.array(each) for each in mixtures)
+    constant = np.log(weights[:, 0] + 1e-30) - 0.5 * (np.log(variances) + means**2 / variances).sum(axis=2)
+    terms = np.concatenate([-0.5 / variances, means / variances, constant[:, :, None]], axis=2)
+    return terms.T.reshape(terms.shape[2], -1).astype(np.float32)
+
+
+@kernel
+def _add_best(densities: Floats, scores: Floats) -> None:
+    size = scores.shape[1]
+    for frame in range(len(scores)):
+        row = densities[frame]
+        for state in range(size):
+            best = row[state]
+            for gaussian in range(1, _SKETCH):
+                best = best if best > row[gaussian * size + state] else row[gaussian * size + state]
+            scores[frame, state] += best
+
+
+@kernel
+def _emissions(features: Floats, states: Ints, general: GeneralScorer, speaker: SpeakerModel) -> Floats:
+    scratch = new_scratch(general, speaker)
+    scores, emissions = np.empty(states.max() + 1), np.empty(len(states), np.float32)
+    for frame, state in enumerate(states):
+        score_frame(features, frame, states[frame : frame + 1], general, speaker, scratch, scores)
+        emissions[frame] = scores[state]
+    return emissions
+
+
+@kernel
+def _loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
+    """Return the phone state of each frame, and where phones begin."""
+    frames, phones = len(emissions), len(stay)
+    scores = np.full((phones, STATES), IMPOSSIBLE)
+    arrived = np.zeros((frames, phones, STATES), np.bool_)
+    ending = np.zeros(frames, np.int64)  # the best phone to end at each frame
+    entering = 0.0
+    for frame in range(frames):
+        best = IMPOSSIBLE
+        for phone in range(phones):
+            for step in range(STATES - 1, -1, -1):
+                arriving = scores[phone, step - 1] + leave[phone, step - 1] if step else entering
+                staying = scores[phone, step] + stay[phone, step]
+                arrived[frame, phone, step] = arriving > staying
+                scores[phone, step] = max(arriving, staying) + emissions[frame, phone * STATES + step]
+            leaving = scores[phone, STATES - 1] + leave[phone, STATES - 1]
+            if leaving > best:
+                best, ending[frame] = leaving, phone
+        entering = best + _PHONE_WEIGHT
+
+    path, onsets = np.empty(frames, np.int16), np.zeros(frames, np.bool_)
+    phone, step = ending[-1], STATES - 1
+    for frame in range(frames - 1, -1, -1):
+        path[frame] = phone * STATES + step
+        if arrived[frame, phone, step]:
+            onsets[frame] = step == 0
+            phone, step = (phone, step - 1) if step else (ending[frame - 1], STATES - 1)
+    return path, onsets

@@ -1,0 +1,198 @@
+"""Log-likelihoods of a frame, under the general model, a speaker model or a blend of the two."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from align.arrays import IMPOSSIBLE, Floats, Ints, inner_kernel, kernel
+from align.features.frames import CEPSTRA, STREAMS
+from align.models.codebooks import GAUSSIANS
+from align.models.speaker import WIDTH, SpeakerModel
+from align.models.sphinx import SphinxModel
+from align.models.tying import Tying
+
+_CEILING = 64.0  # above the log density of any Gaussian of a codebook
+
+
+class GeneralScorer(NamedTuple):
+    """A Sphinx model, laid out so that a codebook's Gaussians are scored side by side."""
+
+    share: float  # of the blend
+    senones: Ints  # [state]
+    codebooks: Ints  # [state]
+    means: Floats  # [codebook, stream, dimension, Gaussian]
+    sharpness: Floats  # 1 / (2 variance), shaped as the means
+    costs: Floats  # [codebook, stream, Gaussian]: _CEILING less the log density at the mean
+    weights: Floats  # [senone, stream, Gaussian]
+    transform: Floats  # [dimension, feature], for a model of one stream; else empty
+
+
+class Scratch(NamedTuple):
+    """Work that the states of one frame share. A row is valid while its stamp is the frame's number."""
+
+    densities: Floats  # [codebook, stream, Gaussian], over the best of each stream
+    best: Floats  # [codebook]: log of what was divided out
+    codebook_stamps: Ints
+    whitened: Floats  # [phone state, WIDTH]
+    whitened_stamps: Ints
+    transformed: Floats
+
+
+def general_scorer(model: SphinxModel, tying: Tying) -> GeneralScorer:
+    """Lay `model` out for scoring the states of `tying`."""
+    return GeneralScorer(
+        share=1.0,
+        senones=tying.senones,
+        codebooks=model.codebooks[tying.senones],
+        means=np.ascontiguousarray(model.means.swapaxes(2, 3)),
+        sharpness=np.ascontiguousarray(0.5 / model.variances.swapaxes(2, 3)),
+        costs=_CEILING + 0.5 * np.log(2 * np.pi * model.variances).sum(axis=3),
+        weights=model.weights,
+        transform=model.transform,
+    )
+
+
+def no_general() -> GeneralScorer:
+    """Return a general model that has no say."""
+    senones = np.zeros(0, np.int32)
+    return GeneralScorer(0.0, senones, senones, *(np.zeros((0,) * rank, np.float32) for rank in (4, 4, 3, 3, 2)))
+
+
+@kernel
+def new_scratch(general: GeneralScorer, speaker: SpeakerModel) -> Scratch:
+    codebooks, phone_states = 0 if len(general.transform) else len(general.costs), len(speaker.peaks)
+    return Scratch(
+        np.empty_like(general.costs[:codebooks]),
+        np.empty(codebooks, np.float32),
+        np.full(codebooks, -1),
+        np.empty((phone_states, WIDTH), np.float32),
+        np.full(phone_states, -1),
+        np.empty(len(general.transform), np.float32),
+    )
+
+
+@inner_kernel
+def score_frame(
+    features: Floats,
+    frame: int,
+    states: Ints,
+    general: GeneralScorer,
+    speaker: SpeakerModel,
+    scratch: Scratch,
+    out: Floats,
+) -> None:
+    """Set `out[state]` to the blended log-likelihood of one frame, for each of `states`."""
+    vector = features[frame]
+    for state in states:
+        out[state] = 0.0
+    if len(general.transform):
+        _add_continuous(vector, states, general, scratch.transformed, out)
+    elif general.share:
+        _add_general(vector, frame, states, general, scratch, out)
+    if speaker.share:
+        _add_speaker(vector, frame, states, speaker, scratch, out)
+
+
+@inner_kernel
+def _add_general(vector: Floats, frame: int, states: Ints, model: GeneralScorer, scratch: Scratch, out: Floats) -> None:
+    weights, densities, stamps, best = model.weights, scratch.densities, scratch.codebook_stamps, scratch.best
+    for state in states:
+        book = model.codebooks[state]
+        if stamps[book] != frame:
+            stamps[book] = frame
+            best[book] = _densities(
+                vector, model.means[book], model.sharpness[book], model.costs[book], densities[book]
+            )
+        senone = model.senones[state]
+        product = 1.0
+        for stream in range(STREAMS):
+            mixture = np.float32(0)
+            for gaussian in range(GAUSSIANS):
+                mixture += weights[senone, stream, gaussian] * densities[book, stream, gaussian]
+            product *= float(mixture)
+        out[state] += model.share * (best[book] + math.log(product))
+
+
+@inner_kernel
+def _add_continuous(vector: Floats, states: Ints, model: GeneralScorer, transformed: Floats, out: Floats) -> None:
+    """Score a model of one stream, whose senones share no Gaussians."""
+    for row in range(len(transformed)):
+        transformed[row] = 0
+        for column in range(len(vector)):
+            transformed[row] += model.transform[row, column] * vector[column]
+    for state in states:
+        book, best, mixture = model.codebooks[state], IMPOSSIBLE, 0.0
+        for gaussian in range(model.costs.shape[2]):
+            density = _CEILING - model.costs[book, 0, gaussian]
+            for row in range(len(transformed)):
+                distance = transformed[row] - model.means[book, 0, row, gaussian]
+                density -= distance * distance * model.sharpness[book, 0, row, gaussian]
+            if density > best:
+                best, mixture = density, mixture * math.exp(max(best - density, -50.0))
+            mixture += model.weights[model.senones[state], 0, gaussian] * math.exp(density - best)
+        out[state] += model.share * (best + math.log(mixture))
+
+
+@inner_kernel
+def _densities(vector: Floats, means: Floats, sharpness: Floats, costs: Floats, out: Floats) -> float:
+    """Set `out` to each Gaussian's density over the best of its stream, and return the log of what was divided out."""
+    best = 0.0
+    for stream in range(STREAMS):
+        for gaussian in range(out.shape[1]):
+            cost = costs[stream, gaussian]
+            for dimension in range(CEPSTRA):
+                distance = vector[stream * CEPSTRA + dimension] - means[stream, dimension, gaussian]
+                cost += distance * distance * sharpness[stream, dimension, gaussian]
+            out[stream, gaussian] = cost
+        # Positive floats sort as their bits do, and only an integer minimum vectorises.
+        lowest_bits = np.float32(out[stream, 0]).view(np.int32)
+        for gaussian in range(GAUSSIANS):
+            lowest_bits = min(lowest_bits, np.float32(out[stream, gaussian]).view(np.int32))
+        lowest = np.int32(lowest_bits).view(np.float32)
+        for gaussian in range(GAUSSIANS):
+            out[stream, gaussian] = _exp(lowest - out[stream, gaussian])
+        best += _CEILING - float(lowest)
+    return best
+
+
+@inner_kernel
+def _exp(x: np.float32) -> np.float32:
+    """Return e^x for x <= 0, as a short series for e^(x/64) squared six times.
+
+    Unlike the library's function this vectorises. Below e^-32 no mixture weight can matter.
+    """
+    one = np.float32(1)
+    x = max(x, np.float32(-32)) * np.float32(1 / 64)
+    y = one + x * (one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24))))
+    for _ in range(6):
+        y *= y
+    return y
+
+
+@inner_kernel
+def _add_speaker(vector: Floats, frame: int, states: Ints, model: SpeakerModel, scratch: Scratch, out: Floats) -> None:
+    whiteners, centres, whitened = model.whiteners, model.centres, scratch.whitened
+    for state in states:
+        shared = model.phone_states[state]
+        if scratch.whitened_stamps[shared] != frame:
+            scratch.whitened_stamps[shared] = frame
+            _whiten(vector, whiteners[shared], whitened[shared])
+        distance = np.float32(0)
+        for column in range(WIDTH):
+            difference = whitened[shared, column] - centres[state, column]
+            distance += difference * difference
+        out[state] += model.share * (model.peaks[shared] - 0.5 * float(distance))
+
+
+@inner_kernel
+def _whiten(vector: Floats, whitener: Floats, out: Floats) -> None:
+    """Set `out` to `vector @ whitener`. A stream at a time is short enough to unroll, and six times as fast."""
+    for column in range(WIDTH):
+        out[column] = 0
+    for stream in range(STREAMS):
+        for column in range(WIDTH):
+            total = out[column]
+            for row in range(CEPSTRA):
+                total += whitener[stream * CEPSTRA + row, column] * vector[stream * CEPSTRA + row]
+            out[column] = total

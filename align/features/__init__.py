@@ -1,0 +1,1 @@
+"""From samples to feature vectors: MFCCs, their deltas, and cepstral mean normalisation."""

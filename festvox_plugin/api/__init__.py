@@ -1,0 +1,1 @@
+"""The public calls, which name the stages in order."""

@@ -1,1 +1,0 @@
-"""Talk to Festival, which runs as a subprocess."""

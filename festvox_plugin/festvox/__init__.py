@@ -1,0 +1,1 @@
+"""Work in a FestVox voice directory."""

@@ -1,0 +1,119 @@
+"""Write and read labels.json, from which every other output can be made again."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from festvox_plugin.formats.pronunciations import format_syllables, parse_syllables
+from festvox_plugin.formats.scheme_source import word_features
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, Verdict
+from festvox_plugin.records.options import AnyPath
+from festvox_plugin.records.speech import PhoneSet, Token, Utterance, phones_of
+from festvox_plugin.records.version import FORMAT, check_format
+
+NAME = "labels.json"
+
+
+def format_labels(labels: Labels, folder: Path) -> str:
+    """A folder inside its database names it by a relative path, so that the two can move together."""
+    database = labels.database.resolve()
+    inside = folder.resolve().is_relative_to(database)
+    head = {
+        "format": FORMAT,
+        "database": "../" * len(folder.resolve().relative_to(database).parts) if inside else str(database),
+        "settings": labels.settings,
+        "phone_set": {
+            "name": labels.phone_set.name,
+            "pause": labels.phone_set.pause,
+            "features": labels.phone_set.features,
+        },
+        "features": word_features(),
+        "verdicts": [asdict(verdict) for verdict in labels.verdicts],
+        **{
+            name: getattr(labels, name)
+            for name in ("rules", "forms", "changes", "skipped", "unknown_words", "warnings")
+        },
+    }
+    rows = (_row(*pair, labels.database) for pair in zip(labels.utterances, labels.analyses, strict=True))
+    lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
+    return f'{json.dumps(head)[:-1]}, "utterances": [\n{lines}\n]}}\n'
+
+
+def _row(utterance: LabelledUtterance, analysis: Utterance, database: Path) -> dict[str, Any]:
+    return {
+        "id": utterance.id,
+        "text": utterance.text,
+        "audio": utterance.audio and str(utterance.audio.relative_to(database)),
+        "suspect": utterance.suspect,
+        "segments": utterance.segments,
+        "tokens": [
+            {
+                "word": label.word,
+                "syllables": format_syllables(token.canonical),
+                "features": " ".join(token.features.values()),
+                "realised": label.realised,
+                **{name: getattr(label, name) for name in ("confidence", "support", "rivals", "rules", "status")},
+            }
+            for label, token in zip(utterance.tokens, analysis.tokens, strict=True)
+        ],
+    }
+
+
+def output_folder(path: AnyPath) -> Path:
+    """Return `path`, or its postlex/ folder if it is a database that has one."""
+    path = Path(path)
+    return path / "postlex" if not (path / NAME).exists() and (path / "postlex" / NAME).exists() else path
+
+
+def read_labels(folder: Path) -> Labels:
+    try:
+        data = (folder / NAME).read_bytes()
+    except OSError as error:
+        raise PostlexError(
+            f"{folder / NAME}: {error.strerror}. Give the output folder of `build` or `label`."
+        ) from None
+    return parse_labels(data, folder)
+
+
+def parse_labels(data: bytes, folder: Path) -> Labels:
+    try:
+        stored = json.loads(data)
+        check_format(stored["format"], folder / NAME)
+        database = (folder / stored["database"]).resolve()
+        pairs = [_pair(row, stored["features"], database) for row in stored["utterances"]]
+        return Labels(
+            database=database,
+            phone_set=PhoneSet(**stored["phone_set"]),
+            utterances=[utterance for utterance, _ in pairs],
+            analyses=[analysis for _, analysis in pairs],
+            forms={word: list(map(tuple, forms)) for word, forms in stored["forms"].items()},
+            verdicts=[Verdict(**verdict) for verdict in stored["verdicts"]],
+            **{name: stored[name] for name in ("settings", "rules", "changes", "skipped", "unknown_words", "warnings")},
+        )
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise PostlexError(f"{folder / NAME}: the file is damaged. Run `build` or `label` again.") from None
+
+
+def _pair(row: dict[str, Any], features: list[str], database: Path) -> tuple[LabelledUtterance, Utterance]:
+    tokens, labels = [], []
+    for stored in row["tokens"]:
+        values = dict(zip(features, map(sys.intern, stored.pop("features").split(" ")), strict=True))
+        tokens.append(Token(stored["word"], parse_syllables(stored.pop("syllables")), values))
+        stored.update(
+            realised=tuple(stored["realised"]), rules=tuple(stored["rules"]), rivals=tuple(map(tuple, stored["rivals"]))
+        )
+        labels.append(Label(canonical=phones_of(tokens[-1].canonical), **stored))
+    utterance = LabelledUtterance(
+        id=row["id"],
+        text=row["text"],
+        audio=row["audio"] and database / row["audio"],
+        tokens=tuple(labels),
+        segments=tuple(Segment(sys.intern(phone), a, b, at, tuple(ends)) for phone, a, b, at, ends in row["segments"]),
+        suspect=row["suspect"],
+    )
+    if "/" in utterance.id:
+        raise ValueError(utterance.id)
+    return utterance, Utterance(utterance.id, tuple(tokens))

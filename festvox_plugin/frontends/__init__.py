@@ -1,0 +1,1 @@
+"""Turn texts into tokens with canonical pronunciations and features, through Festival."""

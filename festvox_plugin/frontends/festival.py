@@ -1,0 +1,125 @@
+"""Run a Scheme program in Festival."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from festvox_plugin.formats.sexpr import quote
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.runtime.files import writing
+
+PATIENCE = 20.0  # seconds for Festival to start, or to finish one more call
+
+_SECONDS_PER_CHARACTER = 0.005  # on top, for the longest call
+_COLLECT_AFTER = 3000  # characters of calls, which use about half of the heap
+_HEAP_CELLS = 2_000_000  # a fifth of the default, and enough for a FestVox voice
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    output: str  # what the program wrote to `postlex_out`
+    complaint: str  # why it stopped early, or "" if it did not
+
+
+def run_festival(program: str, *, cwd: Path | None = None, timeout: float = 600.0, heap: int = 0) -> Run:
+    """Run `program`, which can write to the file `postlex_out`, apart from whatever a voice prints.
+
+    Festival is taken to hang when it has written nothing there for `timeout` seconds. `heap` is extra cells.
+    """
+    with tempfile.TemporaryDirectory(prefix="festvox-postlex-") as scratch, tempfile.TemporaryFile() as errors:
+        script, output = Path(scratch, "program.scm"), Path(scratch, "output")
+        source = f'(set! postlex_out (fopen {quote(str(output))} "w"))\n{program}\n(fclose postlex_out)\n'
+        with writing(script):
+            output.touch()
+            script.write_text(source, "utf-8", "surrogateescape")
+        command: list[str | Path] = [_binary(), "--heap", str(_HEAP_CELLS + len(program) + heap), "-b", script]
+        with subprocess.Popen(
+            command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors
+        ) as process:
+            try:
+                status = _wait(process, output, timeout)
+            finally:
+                process.kill()
+        if status == -signal.SIGINT:
+            raise KeyboardInterrupt
+        errors.seek(0)
+        hung = f"no answer in {timeout:.0f} seconds"
+        complaint = hung if status is None else _complaint(status, errors.read().decode(errors="replace"))
+        return Run(output.read_text("utf-8", "replace"), complaint)
+
+
+def run_each(prelude: str, calls: Sequence[str], *, cwd: Path | None = None) -> Iterator[list[str] | str]:
+    """Yield the lines that each call writes before a blank one, or Festival's complaint.
+
+    After a crash or a hang a new process takes the rest.
+    """
+    while calls:
+        longest = min(max(map(len, calls)), 30_000)
+        timeout = PATIENCE + _SECONDS_PER_CHARACTER * longest
+        run = run_festival(
+            "\n".join([prelude, *_with_collections(calls)]), cwd=cwd, timeout=timeout, heap=700 * longest
+        )
+        done = 0
+        lines: list[str] = []
+        for line in run.output.split("\n")[:-1]:
+            if line:
+                lines.append(line)
+            else:
+                yield lines
+                lines, done = [], done + 1
+        if done < len(calls):
+            yield run.complaint or "it stopped early"
+        calls = calls[done + 1 :]
+
+
+def may_pass(complaint: str) -> bool:
+    """Whether Festival hung or was killed, as it can be on a busy machine."""
+    return "no answer in" in complaint or f"signal {signal.SIGKILL:d}" in complaint
+
+
+def _with_collections(calls: Sequence[str]) -> Iterator[str]:
+    """Collect garbage between calls. A collection in the middle of one has been seen to change its result."""
+    length = _COLLECT_AFTER
+    for call in calls:
+        if length + len(call) > _COLLECT_AFTER:
+            yield "(gc)"
+            length = 0
+        length += min(len(call), _COLLECT_AFTER // 10)
+        yield call
+
+
+def _binary() -> str:
+    """Return the Festival on the PATH, or else the one that FestVox's scripts use."""
+    found = shutil.which("festival") or shutil.which(f"{os.environ.get('ESTDIR', '')}/../festival/bin/festival")
+    if found is None:
+        raise PostlexError(
+            "festival: not found on the PATH. On Debian or Ubuntu, run: "
+            "sudo apt install festival festlex-cmu festlex-poslex festvox-us-slt-hts"
+        )
+    return found
+
+
+def _wait(process: subprocess.Popen[bytes], output: Path, timeout: float) -> int | None:
+    size, deadline = 0, time.monotonic() + timeout
+    while time.monotonic() < deadline:
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(0.05)
+        if output.stat().st_size > size:
+            size, deadline = output.stat().st_size, time.monotonic() + timeout
+    return None
+
+
+def _complaint(status: int, errors: str) -> str:
+    if status < 0:
+        return f"it crashed with signal {-status}"
+    if status == 0:
+        return ""
+    lines = [line.strip() for line in errors.splitlines() if not line.startswith(("closing a file", "-=-="))]
+    return "; ".join(filter(None, lines[-2:])) or f"it ended with status {status}"

@@ -1,0 +1,107 @@
+"""Choose a Festival voice, and ask it for its phones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from festvox_plugin.formats.sexpr import parse, quote
+from festvox_plugin.frontends.festival import run_festival
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.speech import PhoneSet
+from festvox_plugin.runtime.cache import content_digest, digest
+
+SUFFIX = "_postlex"  # of the rules' file in a FestVox voice
+
+_US_ENGLISH = ("cmu_us_slt_arctic_hts", "kal_diphone")  # their front ends differ only in kal's vowel reduction
+_KINDS = ("clunits", "ldom", "cg")  # FestVox builds prompts with the first that a voice has
+_QUESTION = """(append (list (list 'language (Param.get 'Language))
+                            (list 'sources (list libdir lexdir (cdr (assoc current-voice voice-locations)))))
+                      (PhoneSet.description '(name features phones silences)))"""
+
+
+@dataclass(frozen=True, slots=True)
+class Voice:
+    name: str
+    selection: str  # Scheme that makes it the current voice
+    phone_set: PhoneSet
+    english: bool
+    fingerprint: str  # changes when its pronunciations may have
+    directory: Path | None = None  # where Festival must run
+    spell: Callable[[str], str] = str  # prepares a text for it
+
+
+def find_voice(name: str | None) -> Voice:
+    """Return the installed voice `name`, or by default US English with no vowel reduction."""
+    run = run_festival('(format postlex_out "%l" (voice.list))')
+    if run.complaint:
+        raise PostlexError(f"festival: it does not start ({run.complaint}). Reinstall it, or mend ~/.festivalrc.")
+    installed = run.output.strip("()").split() if run.output != "nil" else []
+    wanted = [name.removeprefix("voice_")] if name else _US_ENGLISH
+    found = next((voice for voice in wanted if voice in installed), None)
+    if found is None:
+        remedy = "Choose one with --voice" if name and installed else "Run: sudo apt install festvox-us-slt-hts"
+        raise PostlexError(f"Festival has no voice {wanted[0]}; it has {', '.join(installed) or 'none'}. {remedy}.")
+    selection = _call(f"voice_{found}")
+    return describe(found, selection if name else f"{selection} (set! postlex_vowel_reduce_cart_tree nil)")
+
+
+def voice_files(directory: Path) -> list[Path]:
+    """Return the files that define the voices of a FestVox voice directory; none if it is not one."""
+    lexicons = sorted((directory / "festvox").glob("*_lexicon.scm"))
+    paths = (
+        lexicon.with_name(lexicon.name.replace("_lexicon.", f"_{kind}.")) for lexicon in lexicons for kind in _KINDS
+    )
+    return [path for path in paths if path.is_file()]
+
+
+def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
+    """Return the voice of a FestVox directory as it is when prompts are built, or else as it speaks."""
+    paths = voice_files(directory)
+    if not paths:
+        raise PostlexError(
+            f"{directory}: not a FestVox voice, since festvox/ has no NAME_lexicon.scm and NAME_clunits.scm. "
+            "Make one with FestVox's setup_cg or setup_clunits."
+        )
+    trained = speaking and any(directory.glob("festival/trees/*_mcep.tree"))
+    path = paths[-1] if trained else paths[0]
+    name = path.stem.rpartition("_")[0]
+    selection = f"""(set! voice-locations
+            (cons (cons (intern {quote(path.stem)}) (string-append (pwd) "/")) voice-locations))
+        (load {quote(f"festvox/{path.name}")})
+        (set-symbol-value! (intern {quote(f"{name}::clunits_prompting_stage")}) {"nil" if speaking else "t"})
+        {_call(f"voice_{path.stem}")}"""
+    return describe(name, selection, directory)
+
+
+def describe(name: str, selection: str, directory: Path | None = None) -> Voice:
+    run = run_festival(f'{selection}\n(format postlex_out "%l" {_QUESTION})', cwd=directory, timeout=120)
+    if run.complaint:
+        raise PostlexError(
+            f"Festival cannot load the voice {name} ({run.complaint}). Install what it needs; "
+            "English voices need festlex-cmu and festlex-poslex."
+        )
+    answer = dict(parse(run.output, name)[0])
+    names = [feature for feature, _ in answer["features"]]
+    features = {
+        phone: dict(zip(names, values, strict=False))
+        for phone, *values in answer["phones"]
+        if phone not in answer["silences"]
+    }
+    phone_set = PhoneSet(answer["name"], answer["silences"][0], features)
+    sources = [Path(source) for source in answer["sources"] if source != "nil"]
+    fingerprint = digest(selection, run.output, _sources_digest(sources, directory))
+    return Voice(name, selection, phone_set, "english" in answer["language"], fingerprint, directory)
+
+
+def _sources_digest(sources: list[Path], directory: Path | None) -> str:
+    """Digest the Scheme and the lexicons that a front end can have read."""
+    library, lexicons, *home = sources
+    folders = [library, lexicons, *sorted(lexicons.glob("*/")), Path.home() / ".festivalrc", Path("/etc/festival.scm")]
+    for root in [directory] if directory else home:
+        folders += [path for name in ("festvox", "dict", "lib", "lex") for path in sorted(root.glob(f"{name}/**/"))]
+        folders += sorted([*root.glob("*.scm"), *root.glob("etc/*.scm")])
+    return digest([content_digest(folder) for folder in folders])
+
+
+def _call(function: str) -> str:
+    return f"(eval (list (intern {quote(function)})))"

@@ -1,0 +1,1 @@
+"""The CART predictor (Bennett and Black, 2005)."""

@@ -1,0 +1,122 @@
+"""Grow a tree with scikit-learn, and prune it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import xlogy
+from sklearn import config_context
+from sklearn.tree import DecisionTreeClassifier
+
+from align.arrays import Bools, Floats, Ints
+from festvox_plugin.predictors.cart.tree import Leaf, Node, Question, Tree
+from festvox_plugin.records.columns import Column, Table
+
+NUMERIC = ("pos_in_phrase", "words_out", "word_numsyls")  # how the names of numeric features end
+
+MAJORITY = 0.6  # of the votes that a doubtful change needs, with one vote added against it
+
+_SMALLEST_LEAF = 3
+_DEEPEST = 12
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What one tree learns from: a row for each token, or for each place where a rule could apply."""
+
+    table: Table
+    classes: Column
+    doubts: Floats  # how much of the row's vote goes to changing nothing, if the leaf would change something
+    unchanged: str  # the class that changes nothing
+    tokens: Ints  # the number of the row's token
+    phone_classes: Sequence[frozenset[str]]  # sets to ask about, of a feature that names a phone
+
+    @cached_property
+    def _answers(self) -> tuple[list[Question], Bools]:
+        """Return the questions, broadest first, and their answers as [question, row]."""
+        features = sorted(self.table, key=lambda feature: (_rank(feature), len(self.table[feature].values)))
+        asked = [pair for feature in features for pair in self._questions(feature)]
+        answers = np.array([answer for _, answer in asked], bool).reshape(len(asked), len(self.tokens))
+        return [question for question, _ in asked], answers
+
+    def _questions(self, feature: str) -> Iterator[tuple[Question, Bools]]:
+        values, codes = self.table[feature]
+        counts = np.bincount(codes, minlength=len(values))
+        present = [values[code] for code in np.flatnonzero(counts)]
+        questions = []
+        if feature.endswith(NUMERIC):
+            questions = [Question(feature, "<", (f"{n - 0.5}",)) for n in sorted(map(float, present))[1:]]
+        elif feature.endswith(("name", "syl_vowel")):
+            questions = [Question(feature, "in", tuple(sorted(phones))) for phones in self.phone_classes]
+        for question in questions:
+            yield question, self.table[feature].where(question.accepts)
+        if not feature.endswith(NUMERIC):
+            for code in sorted(np.flatnonzero(counts >= _SMALLEST_LEAF), key=values.__getitem__):
+                yield Question(feature, "is", (values[code],)), codes == code
+
+    def grow(self, rows: Ints, penalties: Sequence[float]) -> list[Tree]:
+        """Return a tree for each penalty: the bits of information that a question must gain to stay."""
+        leaf, bits = self._leaf(rows)
+        if bits <= min(penalties):
+            return [leaf] * len(penalties)
+        questions, answers = self._answers
+        useful = _distinct(answers[:, rows])
+        if not useful:
+            return [leaf] * len(penalties)
+        classifier = DecisionTreeClassifier(
+            criterion="entropy", min_samples_leaf=_SMALLEST_LEAF, max_depth=_DEEPEST, random_state=0,
+            min_impurity_decrease=min(penalties) / 2 / len(rows),
+        )  # fmt: skip
+        with config_context(assume_finite=True, skip_parameter_validation=True):
+            grown = classifier.fit(answers[useful][:, rows].T.astype(np.float32), self.classes.codes[rows]).tree_
+
+        def prune(node: int, rows: Ints) -> list[tuple[Tree, float]]:
+            leaf, bits = self._leaf(rows)
+            if grown.feature[node] < 0:
+                return [(leaf, bits)] * len(penalties)
+            asked = useful[grown.feature[node]]
+            yeses = prune(grown.children_right[node], rows[answers[asked, rows]])
+            noes = prune(grown.children_left[node], rows[~answers[asked, rows]])
+            return [
+                (Node(questions[asked], yes, no), cost) if (cost := a + b + penalty) < bits else (leaf, bits)
+                for (yes, a), (no, b), penalty in zip(yeses, noes, penalties, strict=True)
+            ]
+
+        return [tree for tree, _ in prune(0, rows)]
+
+    def _leaf(self, rows: Ints) -> tuple[Leaf, float]:
+        """Return a leaf for `rows`, and the bits needed to name their classes."""
+        names, codes = self.classes.values, self.classes.codes[rows]
+        counts = np.bincount(codes, minlength=len(names))
+        shares = counts / max(len(rows), 1)
+        likeliest = sorted(np.flatnonzero(counts), key=lambda code: -counts[code])
+        leaf = Leaf(tuple((names[code], round(float(shares[code]), 3)) for code in likeliest), self._answer(rows))
+        return leaf, float(-xlogy(counts, shares).sum() / np.log(2))
+
+    def _answer(self, rows: Ints) -> str:
+        """Return the commonest class, unless it is a change that is in doubt and lacks a clear majority."""
+        codes, doubts = self.classes.codes[rows], self.doubts[rows]
+        if not len(rows):
+            return self.unchanged
+        best = np.bincount(codes, 1 - doubts).argmax()
+        if not doubts[codes == best].any():
+            return self.classes.values[best]
+        changed = (codes == best) | (doubts > 0)  # any change speaks against the canonical form
+        return self.classes.values[best] if (1 - doubts[changed]).sum() > MAJORITY * (len(rows) + 1) else self.unchanged
+
+
+def _rank(feature: str) -> int:
+    """Of two questions that split the rows alike, one about sounds is likelier to hold for new words."""
+    return 0 if feature.endswith("_sound") else 1 if feature.endswith(("name", "ph_ctype")) else 2
+
+
+def _distinct(answers: Bools) -> list[int]:
+    """Return the first of each set of questions that split the rows alike, if it can make two leaves."""
+    yeses = answers.sum(axis=1)
+    splitting = np.flatnonzero(np.minimum(yeses, answers.shape[1] - yeses) >= _SMALLEST_LEAF)
+    splits = np.packbits(answers[splitting] ^ answers[splitting, :1], axis=1)
+    first: dict[bytes, int] = {}
+    for question, split in zip(splitting.tolist(), splits, strict=True):
+        first.setdefault(split.tobytes(), question)
+    return list(first.values())

@@ -1,0 +1,1 @@
+"""The CRF predictor (Qader, Lecorvé, Lolive and Sébillot, 2015)."""

@@ -1,0 +1,1 @@
+"""The MAP predictor (Jouvet, Fohr and Illina, 2010)."""

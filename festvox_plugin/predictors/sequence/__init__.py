@@ -1,0 +1,1 @@
+"""The sequence predictor (Werner, Wolff and Hoffmann, 2006)."""

@@ -1,1 +1,0 @@
-"""Pages for people: the report and the listening test."""

@@ -1,0 +1,1 @@
+"""What people look at and correct: the report, corrections, evaluation and listening tests."""

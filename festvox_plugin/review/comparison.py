@@ -1,0 +1,106 @@
+"""Score every predictor and the baselines on the same unseen utterances."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from festvox_plugin.formats.labels_json import output_folder, read_labels
+from festvox_plugin.formats.sexpr import strings
+from festvox_plugin.frontends.analysis import speakable
+from festvox_plugin.frontends.festival import run_festival
+from festvox_plugin.frontends.voice import Voice
+from festvox_plugin.outputs.scheme import format_rules_file
+from festvox_plugin.outputs.speaking import voice_of
+from festvox_plugin.predictors.examples import Examples
+from festvox_plugin.predictors.map.analysis import baseline_perplexities
+from festvox_plugin.predictors.map.training import MapTrainer
+from festvox_plugin.predictors.registry import new_trainer
+from festvox_plugin.predictors.scores import commonest_held_out, error_rates, held_out, percent, perplexity
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.options import PREDICTORS, AnyPath, Options
+from festvox_plugin.records.speech import Phones
+from festvox_plugin.runtime.work import Progress, Work
+
+_TIMED_TEXTS = 30
+_WORTHWHILE = 0.95  # of the default's phone error
+
+
+def compare(
+    folder: AnyPath, *, voice: AnyPath | None = None, jobs: int | None = None, progress: Progress | None = None
+) -> dict[str, Any]:
+    """Return a row of errors, perplexity, size and synthesis cost for each, and advice. Nothing is written."""
+    options, labels = Options(jobs=jobs), read_labels(output_folder(folder))
+    work, examples = Work(jobs, progress), Examples.of(labels)
+    speaker = voice_of(labels, voice) if voice or not labels.settings.get("dictionary") else None
+    tested = examples.determined.nonzero()[0].tolist()
+
+    def errors(predicted: Sequence[Phones]) -> dict[str, float]:
+        changed = percent(sum(predicted[n] != examples.keys[n][1] for n in tested), len(tested))
+        return error_rates([predicted[n] for n in tested], [examples.realised[n] for n in tested]) | {
+            "changed": changed
+        }
+
+    rows: dict[str, dict[str, float | None]] = {}
+    with threadpool_limits(1):
+        for name in PREDICTORS:
+            work.report(f"Training {name}", 0, 1)
+            trainer = new_trainer(name, examples, options, work)
+            unseen = held_out(examples, trainer, work, probabilities=True)
+            scheme = format_rules_file(trainer.train(examples.determined), "")
+            texts = [utterance.text for utterance in examples.utterances[:_TIMED_TEXTS]]
+            rows[name] = {
+                **errors(unseen.predicted),
+                "perplexity": perplexity([unseen.probabilities[n] for n in tested]),
+                "kilobytes": round(len(scheme.encode()) / 1000),
+                "synthesis_cost": synthesis_cost(texts, speaker, scheme) if speaker else None,
+            }
+        baselines = baseline_perplexities(MapTrainer(examples))
+    rows["stock"] = {**errors([key[1] for key in examples.keys]), "perplexity": baselines["none"]}
+    rows["commonest"] = {**errors(commonest_held_out(examples)), "perplexity": baselines["frequency"]}
+    rows["uniform"] = {"perplexity": baselines["uniform"]}
+    return {
+        "tokens": len(tested),
+        "rows": rows,
+        "advice": _advice({name: rows[name]["phone_error"] or 0.0 for name in PREDICTORS}),
+    }
+
+
+def _advice(errors: dict[str, float]) -> str:
+    best = min(errors, key=errors.__getitem__)
+    choice = (
+        f"Choose {best} (learn --predictor {best}) for the fewest errors, or cart for rules that you can read."
+        if errors[best] < _WORTHWHILE * errors["cart"]
+        else "Keep cart: no other makes clearly fewer errors, and its rules can be read."
+    )
+    return f"{choice} Choose map to follow Duration_Stretch, or sequence to set a style."
+
+
+def synthesis_cost(texts: Sequence[str], voice: Voice, prelude: str) -> float:
+    """Return the CPU time that the rules take, as a percentage of that of all the rest of synthesis.
+
+    The rules are timed alone and many times over, since they are lost in the noise of a whole synthesis.
+    """
+    spoken = strings(speakable(text, voice) for text in texts)
+    run = run_festival(
+        f"""{voice.selection}
+        {prelude}
+        (define (seconds) (set! postlex_stat (fopen "/proc/self/schedstat" "r"))
+          (let ((nanoseconds (readfp postlex_stat))) (fclose postlex_stat) (/ nanoseconds 1000000000)))
+        (define (timed action)
+          (let ((start (seconds)))
+            (mapcar (lambda (text) (action (eval (list 'Utterance 'Text text)))) '{spoken})
+            (format postlex_out "%f " (- (seconds) start))))
+        (define (front utt)
+          (mapcar (lambda (module) (module utt))
+                  (list Initialize Text Token_POS Token POS Phrasify Word Pauses Intonation PostLex)))
+        (timed front)
+        (mapcar (lambda (on) (set! postlex_enabled on) (timed front)) '(nil t nil t nil t))
+        (set! postlex_enabled nil)
+        (timed utt.synth)""",
+        cwd=voice.directory,
+    )
+    if run.complaint:
+        raise PostlexError(f"The voice {voice.name} failed to speak ({run.complaint}). Try another with --voice.")
+    _, *fronts, whole = map(float, run.output.split())
+    return max(percent(sum(fronts[1::2]) - sum(fronts[::2]), 3 * whole), 0.0)

@@ -1,0 +1,33 @@
+"""Find what a person has corrected in an output folder."""
+
+from pathlib import Path
+
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.outputs.folder import Folder
+from festvox_plugin.review.corrections import CorrectionChecker, format_corrections, read_corrections
+from festvox_plugin.runtime.cache import digest
+from festvox_plugin.runtime.files import write_file
+
+
+def correction_files(folder: Folder) -> list[Path]:
+    """Return all that a person has corrected, oldest first. Edits to tokens.tsv are saved as a corrections file."""
+    edited = folder.edited()
+    if "tokens.tsv" in edited:
+        _save_edited_tokens(folder.path)
+    found = [path for path in folder.path.glob("corrections*") if path.suffix.lower() in (".tsv", ".csv", ".txt")]
+    found += [folder.path / name for name in edited if name.endswith(".TextGrid")]
+    return sorted(found, key=lambda path: (path.stat().st_mtime, path))
+
+
+def _save_edited_tokens(folder: Path) -> None:
+    labels = read_labels(folder)
+    known = {(u.id, n): (each.realised, u.text) for u in labels.utterances for n, each in enumerate(u.tokens, 1)}
+    checker, changes = CorrectionChecker.of(labels), []
+    for row in read_corrections(folder / "tokens.tsv"):
+        realised, text = known.get((row.utterance, row.position), (row.realised, ""))
+        if realised != row.realised:
+            checker.take(row)  # refuses a mistyped phone while it can still be mended there
+            changes.append(row._replace(prompt=text))
+    if changes:
+        text = format_corrections(changes)
+        write_file(folder / f"corrections-from-tokens-{digest(text)[:6]}.tsv", text)

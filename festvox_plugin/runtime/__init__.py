@@ -1,0 +1,1 @@
+"""What every stage runs on: the cache, safe writes, workers and memory."""

@@ -1,0 +1,70 @@
+"""Keep finished work, under the digest of all that it was made from."""
+
+import hashlib
+from contextlib import suppress
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from festvox_plugin.runtime.files import write_file
+
+_CHECK = 20  # bytes of checksum before the content
+
+
+def digest(*parts: object) -> str:
+    """Return a digest of bytes, and of other values by their `repr`."""
+    total = hashlib.sha1(usedforsecurity=False)
+    for part in parts:
+        data = part if isinstance(part, bytes) else ascii(part).encode()
+        total.update(len(data).to_bytes(8, "big"))
+        total.update(data)
+    return total.hexdigest()
+
+
+def content_digest(path: Path) -> str:
+    """Return a digest of a file, or of the files in a folder. What cannot be read has the digest ""."""
+    try:
+        if path.is_dir():
+            return digest([(each.name, content_digest(each)) for each in sorted(path.iterdir()) if each.is_file()])
+        return digest(path.read_bytes())
+    except OSError:
+        return ""
+
+
+@cache
+def program_digest() -> str:
+    """Return a digest of this program, so that no release trusts another's cache."""
+    roots = [Path(str(files(package))) for package in ("align", "festvox_plugin", "festvox_plugin.scheme")]
+    sources = (path for root in roots for path in sorted(root.rglob("*.*")) if "__pycache__" not in path.parts)
+    return digest(*map(content_digest, sources))
+
+
+class Cache:
+    """A damaged entry counts as absent. With no folder, nothing is kept."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._used: set[str] = set()
+
+    def get(self, *key: object) -> bytes | None:
+        try:
+            data = (self._folder / self._name(key)).read_bytes() if self._folder else b""
+        except OSError:
+            return None
+        return data[_CHECK:] if data[:_CHECK].hex() == digest(data[_CHECK:]) else None
+
+    def put(self, content: bytes, *key: object) -> None:
+        if self._folder:
+            write_file(self._folder / self._name(key), bytes.fromhex(digest(content)) + content)
+
+    def prune(self) -> None:
+        """Delete the entries that have not been asked for."""
+        for path in self._folder.glob("*") if self._folder else ():
+            if path.name not in self._used:
+                with suppress(OSError):
+                    path.unlink()
+
+    def _name(self, key: object) -> str:
+        name = digest(program_digest(), key)
+        self._used.add(name)
+        return name

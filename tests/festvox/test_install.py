@@ -1,0 +1,123 @@
+"""A voice directory with the parts of FestVox's that `build` and `install` use."""
+
+import os
+import subprocess
+
+import pytest
+
+from benchmarks.data import database_of
+from festvox_plugin import Options, PostlexError, build, install, uninstall
+from festvox_plugin.database.layouts import read_database
+from festvox_plugin.formats.scheme_source import scheme_source
+from festvox_plugin.frontends.festival import run_festival
+from tests.helpers import realised, snapshot
+
+LEXICON = """(define (a_us_b::select_lexicon)
+  (lex.select "cmu")
+  (lex.add.entry '("trail" nil (((t r ey) 1) ((ax l) 0))))
+  (set! postlex_rules_hooks (list postlex_apos_s_check))
+  (set! postlex_vowel_reduce_cart_tree nil))
+(provide 'a_us_b_lexicon)"""
+VOICE = """(set! load-path (cons "festvox/" load-path))
+(require 'a_us_b_lexicon)
+(defvar a_us_b::clunits_prompting_stage nil)
+(define (voice_a_us_b_clunits) (voice_kal_diphone) (a_us_b::select_lexicon) (set! current-voice 'a_us_b_clunits))
+"""
+
+
+@pytest.fixture
+def root(tiny, tmp_path):
+    database = read_database(tiny)
+    root = database_of(tmp_path / "my voice", database.texts, database.audio)
+    for name, text in {
+        "festvox/a_us_b_lexicon.scm": LEXICON,
+        "festvox/a_us_b_clunits.scm": VOICE,
+        "lab/arctic_a0001.lab": "old",
+    }.items():
+        (root / name).parent.mkdir(exist_ok=True)
+        (root / name).write_text(text)
+    build(root, options=Options(words="for,to,the,a", jobs=1))
+    return root
+
+
+def festival(root, program):
+    tools = (
+        scheme_source("features", "dump")
+        + """(load "festvox/a_us_b_clunits.scm")
+        (define (show utt)
+          (format postlex_out "%s\n" (postlex_join (mapcar item.name (utt.relation.items utt 'Segment)))))"""
+    )
+    run = run_festival(tools + program, cwd=root)
+    assert run.complaint == ""
+    return run.output.split()
+
+
+def test_install_writes_what_festvox_reads(root):
+    install(root)
+    for name in ("arctic_a0001", "arctic_a0003"):
+        lab, states, prompt = (
+            [line.split() for line in (root / path).read_text().splitlines()[1:]]
+            for path in (f"lab/{name}.lab", f"lab/{name}.sl", f"prompt-lab/{name}.lab")
+        )
+        (saved,) = festival(root, f'(show (utt.load nil "prompt-utt/{name}.utt"))')
+        assert (
+            [p for p in saved.split("_") if p != "pau"]
+            == [p for _, _, p in lab if p != "pau"]
+            == [p for _, _, p in prompt if p != "pau"]
+        )
+        assert [(end, phone) for end, _, state, phone in states if state == "3"] == [
+            (end, phone) for end, _, phone in lab
+        ]
+        assert ("t_r_ey_ax_l" if name == "arctic_a0001" else "pau_f_ax_dh") in saved
+    assert (root / "etc" / "statenames").read_text().startswith("pau pau_1 pau_2 pau_3\n")
+
+
+def test_installed_rules_speak_but_stay_out_of_prompts_and_of_the_next_build(root):
+    before = realised(build(root, options=Options(words="for,to,the,a")))
+    rules = root / "postlex" / "postlex.scm"
+    rules.write_text(
+        rules.read_text()
+        .replace("((words", '((words ("end" "eh_n_d" "mine" ("x" ((("ih" "n") 1))))', 1)
+        .replace(" (trees\n", ' (trees ("mine" (("x")))', 1)
+    )
+    install(root)
+    show = '(voice_a_us_b_clunits) (show (postlex_analyse "End"))'
+    prompting = '(define (do_prompt) (show (postlex_analyse "End"))) (voice_a_us_b_clunits) (do_prompt)'
+    found = festival(root, f"{show} {prompting} {show} (set! a_us_b::clunits_prompting_stage t) {show}")
+    assert found == ["pau_ih_n_pau", "pau_eh_n_d_pau"] * 2
+    script = subprocess.run(
+        [root / "bin" / "do_postlex", "--words", "for,to,the,a", "--out", "a b"], capture_output=True, env=os.environ
+    )
+    assert script.returncode == 0, script.stderr
+    assert realised(build(root, root / "a b", Options(words="for,to,the,a"))) == before
+    assert '"mine"' not in (root / "festvox" / "a_us_b_postlex.scm").read_text()
+
+
+def test_labels_of_older_prompts_are_not_installed(root):
+    listing = root / "etc" / "txt.done.data"
+    listing.write_text(listing.read_text().replace("danger", "dangerous"))
+    with pytest.raises(PostlexError, match="arctic_a0001 has changed"):
+        install(root)
+
+
+def test_uninstall_restores_the_directory_byte_for_byte(root):
+    before, folders = snapshot(root), set(root.iterdir())
+    install(root)
+    once = snapshot(root)
+    install(root)
+    assert snapshot(root) == once != before
+    assert uninstall(root) == []
+    assert (snapshot(root), set(root.iterdir())) == (before, folders)
+    with pytest.raises(PostlexError, match="nothing is installed"):
+        uninstall(root)
+
+
+def test_edits_made_after_install_survive_it(root):
+    install(root)
+    lexicon = root / "festvox" / "a_us_b_lexicon.scm"
+    lexicon.write_text(";; mine\n" + lexicon.read_text())
+    (root / "lab" / "arctic_a0002.lab").write_text("mine")
+    assert "postlex-edited" in install(root)[0]
+    uninstall(root)
+    assert lexicon.read_text() == f";; mine\n{LEXICON}\n"
+    assert (root / "postlex-edited" / "1" / "lab" / "arctic_a0002.lab").read_text() == "mine"
