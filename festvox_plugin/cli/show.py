@@ -102,11 +102,11 @@ def output(built: "Output", database: Path) -> None:
         line("The percentages are agreement with the labels, on utterances that the rules were not learned from.")
     elif rows:
         table("", ("Word", "Commonest forms"), (row[:2] for row in rows))
-    for kind, title in (("skipped", "Skipped"), ("suspect", "Suspect")):
-        for name, reason in list(summary[kind].items())[:_MOST_ROWS]:
-            line(f"{title} {name}: {reason}")
-        if len(summary[kind]) > _MOST_ROWS:
-            line(f"{len(summary[kind]) - _MOST_ROWS} more {kind} utterances are listed in summary.json.")
+    for kind, reasons in (("skipped", summary["skipped"]), ("suspect", summary["suspect"])):
+        for name, reason in list(reasons.items())[:_MOST_ROWS]:
+            line(f"{kind.capitalize()} {name}: {reason}")
+        if len(reasons) > _MOST_ROWS:
+            line(f"{len(reasons) - _MOST_ROWS} more {kind} utterances are listed in summary.json.")
     if summary["unknown_words"]:
         line(f"Words that the dictionary lacks ({len(summary['unknown_words'])}) are listed in unknown-words.txt.")
     warnings(summary["warnings"])

@@ -1,5 +1,72 @@
-"""The content of summary.json."""
+"""The content of summary.json. At run time each of these types is a plain dict.
 
-from typing import Any
+A "system" is a source of pronunciations that is scored: the `predictor`, each word's `commonest` form, or `stock`
+Festival. Keys that only learning adds are optional.
+"""
 
-Summary = dict[str, Any]
+from typing import Any, TypedDict
+
+
+class _WordCounts(TypedDict):
+    changed: int  # tokens whose realised form is not the canonical one
+    forms: dict[str, int]  # phones, separated by spaces -> tokens; commonest first
+
+
+class WordSummary(_WordCounts, total=False):
+    """How one varying word was said."""
+
+    percent_correct: dict[str, float]  # by system, on held-out utterances
+
+
+class HeldOutScores(TypedDict):
+    """How far each system agrees with the labels, in cross-validation."""
+
+    method: str
+    varying_tokens: int  # tokens of the words that vary
+    percent_correct: dict[str, float]  # by system, over the varying tokens
+    errors: dict[str, dict[str, float]]  # system -> "phone_error" and "word_error", in percent of all tokens
+
+
+class CrfSummary(TypedDict):
+    """The CRF predictor's settings, and its scores on held-out utterances."""
+
+    features: list[str]
+    window: int  # phones seen on either side
+    bigrams: bool
+    across: bool  # whether it looks across word boundaries
+    votes: dict[str, dict[str, int]]  # feature -> "forward" and "backward" search -> votes; needs --crf-select
+    perplexity_per_token: float
+    perplexity_per_phone: float
+    oracle_phone_error: dict[str, float]  # n -> the phone error of the best of the n-best list, in percent
+
+
+class MapSummary(TypedDict):
+    """The MAP predictor's scores on held-out utterances."""
+
+    perplexity_per_token: dict[str, float]  # by way of weighting the variants
+
+
+class _LabellingSummary(TypedDict):
+    format: int
+    settings: dict[str, Any]  # those of the labels; learning adds "predictor", and for CART "trees"
+    utterances: int
+    minutes: float
+    tokens: int
+    changed_tokens: int
+    corrected_tokens: int
+    changes_per_iteration: list[int]
+    rules_tried: int
+    rules_kept: int
+    skipped: dict[str, str]  # utterance id -> reason
+    suspect: dict[str, str]  # utterance id -> reason
+    unknown_words: list[str]
+    warnings: list[str]
+    words: dict[str, WordSummary]  # those that vary, the most often changed first
+
+
+class Summary(_LabellingSummary, total=False):
+    """The counts and settings of a build, and its scores once a predictor has been trained."""
+
+    held_out: HeldOutScores
+    crf: CrfSummary
+    map: MapSummary

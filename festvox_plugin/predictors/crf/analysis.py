@@ -43,8 +43,10 @@ def crf_files(examples: Examples, trainer: CrfTrainer, summary: Summary) -> list
                 for count in _ORACLES:
                     edits[count] += min(edit_distance(form, label.realised) for form, _ in best[:count])
     summary["crf"] = {
-        **trainer.design._asdict(),
         "features": list(trainer.design.features),
+        "window": trainer.design.window,
+        "bigrams": trainer.design.bigrams,
+        "across": trainer.design.across,
         "votes": trainer.votes,
         "perplexity_per_token": perplexity(chances),
         "perplexity_per_phone": round(math.pow(perplexity(chances), len(chances) / max(phones, 1)), 3),
