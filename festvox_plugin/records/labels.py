@@ -1,4 +1,4 @@
-"""What labelling finds. Times are in seconds."""
+"""The results of labelling: realised pronunciations, phone times and verdicts on rules. Times are in seconds."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple
 from festvox_plugin.records.speech import Phones, PhoneSet, Utterance
 
 SHORTEST_PAUSE = 0.015  # FestVox needs one at either end, with a 5 ms frame for each state
+_STATES = 3  # HMM states in a phone
+_TIME_DECIMALS = 4
 
 
 class Segment(NamedTuple):
@@ -36,6 +38,8 @@ class Label:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LabelledUtterance:
+    """An utterance with a label for each token, and the times of its phones and pauses."""
+
     id: str
     text: str
     audio: Path | None  # None if it came from a transcription
@@ -64,7 +68,7 @@ class Verdict:
     needed: float
     kept: bool
     reason: str
-    likelihood: float  # of a frame, on average, once this rule has been kept or not
+    likelihood: float  # mean log-likelihood of a frame, once this rule has been kept or not
 
 
 @dataclass(slots=True, kw_only=True)
@@ -85,29 +89,40 @@ class Labels:
     warnings: list[str] = field(default_factory=list)
 
     def trusted(self) -> Iterator[tuple[LabelledUtterance, Utterance]]:
-        return (pair for pair in zip(self.utterances, self.analyses, strict=True) if not pair[0].suspect)
+        """Yield each utterance that is not suspect, with the front end's analysis of it."""
+        pairs = zip(self.utterances, self.analyses, strict=True)
+        return ((utterance, analysis) for utterance, analysis in pairs if not utterance.suspect)
 
 
 def even_segments(phones: Phones, start: float, end: float, position: int) -> list[Segment]:
     """Share a stretch of time equally among some phones, and each phone's among its states."""
-    third = (end - start) / len(phones) / 3
-    times = [*(round(start + third * step, 4) for step in range(3 * len(phones))), end]
-    return [
-        Segment(phone, times[at], times[at + 3], position, (times[at + 1], times[at + 2]))
-        for at, phone in zip(range(0, len(times), 3), phones, strict=False)
-    ]
+    state_duration = (end - start) / len(phones) / _STATES
+    times = [round(start + state_duration * state, _TIME_DECIMALS) for state in range(_STATES * len(phones))]
+    times.append(end)
+    segments = []
+    for index, phone in enumerate(phones):
+        phone_start, first_end, second_end, phone_end = times[_STATES * index : _STATES * (index + 1) + 1]
+        segments.append(Segment(phone, phone_start, phone_end, position, (first_end, second_end)))
+    return segments
 
 
 def padded(segments: list[Segment], pause: str) -> tuple[Segment, ...]:
-    """Return `segments` with a pause at either end, taken from the first or last phone if need be."""
-    if (first := segments[0]).position:
-        cut = round(first.start + min(SHORTEST_PAUSE, (first.end - first.start) / 2), 4)
-        segments[:1] = even_segments((pause,), first.start, cut, 0) + even_segments(
-            (first.phone,), cut, first.end, first.position
-        )
-    if (last := segments[-1]).position:
-        cut = round(last.end - min(SHORTEST_PAUSE, (last.end - last.start) / 2), 4)
-        segments[-1:] = even_segments((last.phone,), last.start, cut, last.position) + even_segments(
-            (pause,), cut, last.end, 0
-        )
+    """Return `segments` with a pause at either end, taken from the first or last phone if need be.
+
+    The list is changed in place too.
+    """
+    first = segments[0]
+    if first.position:
+        cut = round(first.start + min(SHORTEST_PAUSE, (first.end - first.start) / 2), _TIME_DECIMALS)
+        segments[:1] = [
+            *even_segments((pause,), first.start, cut, 0),
+            *even_segments((first.phone,), cut, first.end, first.position),
+        ]
+    last = segments[-1]
+    if last.position:
+        cut = round(last.end - min(SHORTEST_PAUSE, (last.end - last.start) / 2), _TIME_DECIMALS)
+        segments[-1:] = [
+            *even_segments((last.phone,), last.start, cut, last.position),
+            *even_segments((pause,), cut, last.end, 0),
+        ]
     return tuple(segments)

@@ -40,27 +40,45 @@ class Options:
     jobs: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("words", "crf_features"):  # also taken as on the command line: "for,to"
-            if (given := getattr(self, name)) is not None:
-                text = given if isinstance(given, str) else " ".join(given)
-                object.__setattr__(
-                    self, name, tuple(dict.fromkeys(text.lower().replace("’", "'").replace(",", " ").split()))
-                )
+        for name in ("words", "crf_features"):
+            names = getattr(self, name)
+            if names is not None:
+                object.__setattr__(self, name, _distinct_names(names))
         for name in ("rules", "corrections", "trees"):
-            given = getattr(self, name)
-            object.__setattr__(self, name, (given,) if isinstance(given, str | PathLike) else tuple(given or ()))
-        faults = {
-            "--words names no word. Write, say, --words for,to,the,a": self.words == (),
-            f"--method is 1 or 2, not {self.method}.": self.method not in (1, 2),
-            f"--predictor is one of {', '.join(PREDICTORS)}, not {self.predictor}.": self.predictor not in PREDICTORS,
-            f"--jobs is 1 or more, not {self.jobs}.": self.jobs is not None and self.jobs < 1,
-            f"--crf-window is 0 to {WIDEST_WINDOW}.": not 0 <= self.crf_window <= WIDEST_WINDOW,
-            "--voice and --dictionary both give pronunciations. Choose one.": self.voice and self.dictionary,
-            "--tree is for the cart predictor. Leave one flag out.": self.trees and self.predictor != "cart",
-            "--speaker brings its own model and rules. Leave out --model, --words, --variants and --rules.": (
-                self.speaker and (self.model or self.words or self.variants or self.rules)
-            ),
-        }
-        for message, found in faults.items():
-            if found:
-                raise PostlexError(message)
+            object.__setattr__(self, name, _paths(getattr(self, name)))
+        self._check()
+
+    def _check(self) -> None:
+        """Raise a PostlexError for the first setting that is out of range, or at odds with another."""
+        if self.words == ():
+            raise PostlexError("--words names no word. Write, say, --words for,to,the,a")
+        if self.method not in (1, 2):
+            raise PostlexError(f"--method is 1 or 2, not {self.method}.")
+        if self.predictor not in PREDICTORS:
+            raise PostlexError(f"--predictor is one of {', '.join(PREDICTORS)}, not {self.predictor}.")
+        if self.jobs is not None and self.jobs < 1:
+            raise PostlexError(f"--jobs is 1 or more, not {self.jobs}.")
+        if not 0 <= self.crf_window <= WIDEST_WINDOW:
+            raise PostlexError(f"--crf-window is 0 to {WIDEST_WINDOW}.")
+        if self.voice and self.dictionary:
+            raise PostlexError("--voice and --dictionary both give pronunciations. Choose one.")
+        if self.trees and self.predictor != "cart":
+            raise PostlexError("--tree is for the cart predictor. Leave one flag out.")
+        if self.speaker and (self.model or self.words or self.variants or self.rules):
+            raise PostlexError(
+                "--speaker brings its own model and rules. Leave out --model, --words, --variants and --rules."
+            )
+
+
+def _distinct_names(names: Sequence[str]) -> tuple[str, ...]:
+    """Return each name once, in lower case. They may also come as on the command line: "for,to"."""
+    text = names if isinstance(names, str) else " ".join(names)
+    text = text.lower().replace("’", "'").replace(",", " ")
+    return tuple(dict.fromkeys(text.split()))
+
+
+def _paths(paths: AnyPath | Sequence[AnyPath] | None) -> tuple[AnyPath, ...]:
+    """Return one path, several or none as a tuple."""
+    if isinstance(paths, str | PathLike):
+        return (paths,)
+    return tuple(paths or ())

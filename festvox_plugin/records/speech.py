@@ -1,14 +1,18 @@
-"""The records that every stage shares."""
+"""Pronunciations, tokens, utterances and phone sets."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+MOST_FORMS = 50  # pronunciations that a variants file or a dictionary may list for one word
+
 Phones = tuple[str, ...]
 
 
 class Syllable(NamedTuple):
+    """The phones of a syllable, and its lexical stress: 0 if it is unstressed."""
+
     phones: Phones
     stress: int
 
@@ -17,6 +21,7 @@ Pronunciation = tuple[Syllable, ...]
 
 
 def phones_of(pronunciation: Pronunciation) -> Phones:
+    """Return the phones of a pronunciation, without its syllables and stress."""
     return tuple(phone for syllable in pronunciation for phone in syllable.phones)
 
 
@@ -30,6 +35,7 @@ class Token:
 
     @property
     def pos(self) -> str:
+        """Festival's part-of-speech tag, or "0" if it has none."""
         return self.features.get("pos", "0")
 
     @property
@@ -40,6 +46,8 @@ class Token:
 
 @dataclass(frozen=True, slots=True)
 class Utterance:
+    """The tokens of one prompt, in order."""
+
     id: str
     tokens: tuple[Token, ...]
 
@@ -54,12 +62,10 @@ class PhoneSet:
 
     @cached_property
     def vowels(self) -> frozenset[str]:
+        """The phones that Festival marks `vc +`."""
         return frozenset(phone for phone, features in self.features.items() if features.get("vc") == "+")
 
     @cached_property
     def reduced(self) -> frozenset[str]:
-        """The schwa and its like."""
+        """The reduced vowels, such as schwa, which Festival marks `vlng a`."""
         return frozenset(phone for phone, features in self.features.items() if features.get("vlng") == "a")
-
-
-MOST_FORMS = 50  # of one word

@@ -1,4 +1,4 @@
-"""Name the classes of a phone set."""
+"""The natural classes of a phone set, such as `stop` and `voiced`, from its Festival features."""
 
 from festvox_plugin.records.speech import PhoneSet
 
@@ -36,6 +36,6 @@ def phone_classes(phone_set: PhoneSet) -> dict[str, frozenset[str]]:
 
 
 def distinct_classes(phone_set: PhoneSet) -> dict[str, frozenset[str]]:
-    """Return each class of several phones once, under its best name."""
+    """Return each class of several phones once, under its first name: `stop` rather than `ctype=s`."""
     names = {phones: name for name, phones in reversed(phone_classes(phone_set).items()) if len(phones) > 1}
     return {name: phones for phones, name in reversed(names.items())}

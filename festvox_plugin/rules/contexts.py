@@ -1,7 +1,6 @@
 """The contexts that a rule can be narrowed to."""
 
-from functools import cache, reduce
-from operator import and_
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from festvox_plugin.rules.parser import RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule, Span, Test
 from festvox_plugin.rules.sites import Sites
 
-_PLACES = (
+_GENERAL_CONDITIONS = (
     "# _", "_ #", "stressed", "unstressed", "onset", "coda", "_ [!pause]", "[!pause] _",
     "vowel #? _ #? vowel", "_ #? {consonant pause}", "_ #? [!pause]", "_ pause", "pause _",
 )  # fmt: skip
@@ -25,21 +24,29 @@ class Contexts:
         classes = distinct_classes(parser.phone_set)
         names = sorted(classes, key=lambda name: -len(classes[name]))
         names += parser.phone_set.features
-        self._conditions = [*_PLACES, *(side.format(name) for name in names for side in ("_ #? {}", "{} #? _"))]
+        self._conditions = list(_GENERAL_CONDITIONS)
+        for name in names:
+            self._conditions += [f"_ #? {name}", f"{name} #? _"]
         self._parsed: dict[tuple[str, Span], list[Test]] = {}
 
     def split(self, rule: Rule, sites: Sites, rows: Ints) -> dict[str, Bools]:
-        """Return the conditions that part `rows`, each with the rows that it keeps."""
+        """Return each condition that keeps some of `rows` but not all, with a (rows,) mask of those it keeps.
+
+        Of conditions that keep the same rows, only the first, which is the broadest, is returned.
+        """
         tags = sorted(tag for tag in set(sites.look("pos", rows).texts()) if tag.isalpha())
-        passed = cache(lambda test: sites.passes(test, rows, whole_word=rule.span.whole_word))
-        found: dict[bytes, tuple[str, Bools]] = {}
+        passes = cache(lambda test: sites.passes(test, rows, whole_word=rule.span.whole_word))
+        by_mask: dict[bytes, tuple[str, Bools]] = {}
         for condition in [*self._conditions, *(f"pos={tag}" for tag in tags)]:
-            mask = reduce(and_, map(passed, self._tests(condition, rule.span)), np.ones(len(rows), bool))
+            mask = np.ones(len(rows), bool)
+            for test in self._tests(condition, rule.span):
+                mask &= passes(test)
             if 0 < np.count_nonzero(mask) < len(rows):
-                found.setdefault(mask.tobytes(), (condition, mask))
-        return dict(found.values())
+                by_mask.setdefault(mask.tobytes(), (condition, mask))
+        return dict(by_mask.values())
 
     def _tests(self, condition: str, span: Span) -> list[Test]:
+        """Return the tests of a condition, or none if this phone set cannot express it."""
         if (condition, span) not in self._parsed:
             try:
                 self._parsed[condition, span] = self.parser.condition(condition, span)

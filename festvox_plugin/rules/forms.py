@@ -16,21 +16,32 @@ Forms = Mapping[str, list[Rule]]  # by word
 
 
 def read_forms(path: Path, parser: RuleParser, *, lenient: bool = False) -> Forms:
-    """Read lines like `to  t uw | t ax0`. A word may also repeat, as it does in a Sphinx dictionary."""
+    """Read lines like `to  t uw | t ax0`. A word may also repeat, as it does in a Sphinx dictionary.
+
+    `lenient` passes over the rest of a line from the first form that does not suit this voice.
+    """
     forms: dict[str, list[Rule]] = {}
     for number, line in content_lines(read_text(path)):
-        word, *rest = re.split(r"\s[;#]", line)[0].split(None, 1)
-        word = re.sub(r"(?<=.)\(\d+\)$", "", word)
         try:
-            if not rest or not all(map(str.strip, rest[0].split("|"))):
-                raise RuleError(f'a form of "{word}" has no phones. Write, say: to  t uw | t ax')
-            for phones in rest[0].split("|"):
-                rule = parser.word_rule(word, phones)
-                if rule.phones not in [known.phones for known in forms.setdefault(str(rule.word), [])]:
-                    forms[str(rule.word)].append(rule)
-                if len(forms[str(rule.word)]) > MOST_FORMS:
-                    raise RuleError(f'"{word}" has more than {MOST_FORMS} forms. Use phone rules for the rest.')
+            _add_forms(line, parser, forms)
         except RuleError as error:
             if not lenient:
                 raise PostlexError(f"{path}:{number}: {error}") from None
     return forms
+
+
+def _add_forms(line: str, parser: RuleParser, forms: dict[str, list[Rule]]) -> None:
+    """Add to `forms` a word rule for each new form on one line."""
+    uncommented = re.split(r"\s[;#]", line)[0]
+    word, *rest = uncommented.split(None, 1)
+    word = re.sub(r"(?<=.)\(\d+\)$", "", word)  # Sphinx numbers a repeated word: to(2)
+    alternatives = "".join(rest).split("|")
+    if not all(phones.strip() for phones in alternatives):
+        raise RuleError(f'a form of "{word}" has no phones. Write, say: to  t uw | t ax')
+    for phones in alternatives:
+        rule = parser.word_rule(word, phones)
+        word_rules = forms.setdefault(str(rule.word), [])
+        if rule.phones not in [known.phones for known in word_rules]:
+            word_rules.append(rule)
+        if len(word_rules) > MOST_FORMS:
+            raise RuleError(f'"{word}" has more than {MOST_FORMS} forms. Use phone rules for the rest.')

@@ -20,10 +20,9 @@ def lexicon_rules(tokens: Sequence[Token], voice: Voice, parser: RuleParser, *, 
         canonicals[token.word].setdefault(phones_of(token.canonical), token.canonical)
     listed = list(festival_entries(sorted(canonicals), voice))
     if sphinx:
-        listed += [
-            (word, _with_schwas(phones, next(iter(canonicals[word].values())), voice.phone_set.vowels))
-            for word, phones in _sphinx_entries(canonicals)
-        ]
+        for word, phones in _sphinx_entries(canonicals):
+            first_canonical = next(iter(canonicals[word].values()))
+            listed.append((word, _with_schwas(phones, first_canonical, voice.phone_set.vowels)))
     rules: dict[tuple[str, Phones], Rule] = {}
     for word, marked in sorted(listed, key=lambda entry: entry[0]):
         try:
@@ -36,30 +35,43 @@ def lexicon_rules(tokens: Sequence[Token], voice: Voice, parser: RuleParser, *, 
 
 
 def festival_entries(words: Sequence[str], voice: Voice) -> Iterator[tuple[str, Phones]]:
+    """Yield each entry that the voice's lexicon has for `words`. Vowels end in their stress: `ax0`."""
     program = f"""{voice.selection}
     (mapcar (lambda (word) (format postlex_out "%l\\n" (unwind-protect (lex.lookup_all word) nil)))
             '({" ".join(map(quote, words))}))"""
     vowels = voice.phone_set.vowels
-    for word, entries in zip(words, parse(run_festival(program, cwd=voice.directory).output, voice.name), strict=False):
-        for entry in entries if isinstance(entries, list) else ():
+    answers = parse(run_festival(program, cwd=voice.directory).output, voice.name)
+    for word, entries in zip(words, answers, strict=False):
+        if not isinstance(entries, list):  # nil
+            continue
+        for entry in entries:
             match entry:
-                case [_, _, [[[*_], str()], *_] as syllables, *_]:
-                    yield (word, tuple(p + stress * (p in vowels) for phones, stress in syllables for p in phones))
+                case [_, _, [[[*_], str()], *_] as syllables, *_]:  # (word pos (((phone ...) stress) ...))
+                    marked: list[str] = []
+                    for phones, stress in syllables:
+                        marked += [phone + stress if phone in vowels else phone for phone in phones]
+                    yield word, tuple(marked)
 
 
 def _sphinx_entries(words: Container[str]) -> Iterator[tuple[str, Phones]]:
+    """Yield each entry that PocketSphinx's English dictionary has for `words`."""
     for line in english_dictionary().read_text("utf-8").splitlines():
-        word, _, phones = line.partition(" ")
-        if (word := word.partition("(")[0]) in words:
+        headword, _, phones = line.partition(" ")
+        word = headword.partition("(")[0]
+        if word in words:
             yield word, tuple(phones.lower().split())
 
 
 def _with_schwas(phones: Phones, canonical: Pronunciation, vowels: frozenset[str]) -> Phones:
-    """Sphinx writes `ah` for `ax` too. It is `ah` where the canonical form has that, or its only stress."""
+    """Return Sphinx's `phones` with schwas restored, since it writes `ah` for `ax` too.
+
+    `ah` stays where the canonical form has it, and in the only stressed syllable of a longer word.
+    """
     old = [(phone, stress) for syllable, stress in canonical for phone in syllable]
     sole_stress = len(canonical) > 1 and sum(stress > 0 for _, stress in canonical) == 1
-    return tuple(
-        "ax0" if new == "ah" and was != "ah" and not (stress and sole_stress) else new
-        for (was, stress), output in zip(old, pair_phones(phones_of(canonical), phones, vowels), strict=True)
-        for new in output
-    )
+    outputs = pair_phones(phones_of(canonical), phones, vowels)
+    restored: list[str] = []
+    for (old_phone, stress), output in zip(old, outputs, strict=True):
+        full_vowel = old_phone == "ah" or (stress and sole_stress)
+        restored += ["ax0" if phone == "ah" and not full_vowel else phone for phone in output]
+    return tuple(restored)

@@ -19,8 +19,9 @@ from festvox_plugin.rules.rule import REACH, SAME, Attribute, Rule, Span, Test
 
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "’": "'", "‘": "'", "→": "->", "–": "-", "—": "-"})
 _RULE = re.compile(r"(?:([\w.+-]+)\s*:\s*)?(.*?)-+>([^/]*)(?:/(.*))?")
-_NAMES = re.compile(r"(word|pos)\s*(!?)=(.*)", re.IGNORECASE)
+_WORD_OR_POS = re.compile(r"(word|pos)\s*(!?)=(.*)", re.IGNORECASE)
 _NOTHING = ("0", "∅")
+# The values of `edge` that each boundary mark allows. "" stands between two phones with no mark; None allows any.
 _EDGES = {"": {"none", "syllable"}, ".": {"syllable", "word"}, "#": {"word"}, "#?": None}
 _PROPERTIES: dict[str, tuple[Attribute, frozenset[str]]] = {
     "stressed": ("stress", frozenset("12")),
@@ -28,8 +29,9 @@ _PROPERTIES: dict[str, tuple[Attribute, frozenset[str]]] = {
     "onset": ("part", frozenset({"onset"})),
     "coda": ("part", frozenset({"coda"})),
 }
+_WHOLE_WORD = Span(0, 0, whole_word=True)
 _AFTER, _BEFORE = Span(1, 0), Span(0, -1)  # the gaps on either side of the phone that an insertion joins
-_LONGEST = 5000
+_LONGEST = 5000  # characters in a rule
 _EXAMPLE = "as in: t -> 0 / consonant _ #"
 
 
@@ -38,10 +40,13 @@ class RuleError(ValueError):
 
 
 class _Slot(NamedTuple):
+    """One place in a pattern: the phones that may fill it, and properties such as `stressed`."""
+
     phones: frozenset[str]
     properties: tuple[str, ...] = ()
 
     def tests(self, offset: int) -> list[Test]:
+        """Return the tests that the phone at `offset` must pass to fill this slot."""
         return [Test(offset, "phone", self.phones), *(Test(offset, *_PROPERTIES[name]) for name in self.properties)]
 
 
@@ -80,22 +85,28 @@ class RuleParser:
 
     def narrowed(self, rule: Rule, condition: str) -> Rule:
         """Return `rule` with one more condition."""
-        return self.parse(f"{rule} {'&' if ' / ' in rule.text else '/'} {condition}")
+        separator = "&" if " / " in rule.text else "/"
+        return self.parse(f"{rule} {separator} {condition}")
 
     def word_rule(self, word: str, phones: str) -> Rule:
         """Return the rule that lets `word` be said as `phones` anywhere. Its phones may be marks of the language."""
         word = word.translate(_TYPOGRAPHY).lower()
-        tests, result = (Test(0, "word", frozenset({word})),), (self.pronunciation(phones),)
-        return Rule("", f'"{word}" -> {" ".join(phones.split())}', word, tests, result, Span(0, 0, True))
+        text = f'"{word}" -> {" ".join(phones.split())}'
+        tests = (Test(0, "word", frozenset({word})),)
+        return Rule("", text, word, tests, (self.pronunciation(phones),), _WHOLE_WORD)
 
     def parse(self, line: str) -> Rule:
-        if plain := re.fullmatch(r'"(\S+)" -> (\S.*)', line):
+        """Return the rule on one line, or raise a RuleError."""
+        # Try the text that `word_rule` writes first, since its phones may look like marks of the language.
+        plain = re.fullmatch(r'"(\S+)" -> (\S.*)', line)
+        if plain:
             with suppress(RuleError):
                 return self.word_rule(plain[1], plain[2])
         if len(line) > _LONGEST:
             raise RuleError(f"a rule has at most {_LONGEST} characters. Write one rule a line.")
         line = " ".join(line.translate(_TYPOGRAPHY).partition(";")[0].split())
-        if not (match := _RULE.fullmatch(line)):
+        match = _RULE.fullmatch(line)
+        if not match:
             raise RuleError(f"a rule needs an arrow, {_EXAMPLE}")
         name, target, result, context = (part.strip() for part in match.groups(""))
         if not target or not result:
@@ -104,13 +115,12 @@ class RuleParser:
         text = f"{target} -> {result}" + (f" / {' & '.join(conditions)}" if conditions else "")
 
         word = None
-        if quoted := re.fullmatch(r'"\s*([^"\s]+)\s*"', target):
+        quoted = re.fullmatch(r'"\s*([^"\s]+)\s*"', target)
+        if quoted:
             word = quoted[1].lower()
-            span, tests, outputs = (
-                Span(0, 0, True),
-                [Test(0, "word", frozenset({word}))],
-                [self.pronunciation(result)],
-            )
+            span = _WHOLE_WORD
+            tests = [Test(0, "word", frozenset({word}))]
+            outputs = [self.pronunciation(result)]
         elif target in _NOTHING:
             span, tests, outputs = self._insertion(self._phones(result), conditions)
         else:
@@ -121,6 +131,7 @@ class RuleParser:
         return Rule(name, text, word, tuple(tests), tuple(outputs), span)
 
     def can_say(self, phones: str) -> bool:
+        """Return whether the voice has all of `phones`, which are separated by spaces."""
         return set(phones.split()) <= self.phone_set.features.keys()
 
     def pronunciation(self, text: str) -> Phones:
@@ -129,17 +140,23 @@ class RuleParser:
         for symbol in text.split():
             if symbol in _NOTHING and symbol not in self._sets:
                 raise RuleError("a word cannot be left with no phones. Give it at least one.")
-            marked = symbol[-1] in "012" and symbol[:-1] and not {symbol, symbol.lower()} & self._sets.keys()
-            phones.append(f"{self._phone(symbol[:-1])} {symbol[-1]}" if marked else self._phone(symbol))
+            stem, stress = symbol[:-1], symbol[-1]
+            is_known = symbol in self._sets or symbol.lower() in self._sets
+            if stem and stress in "012" and not is_known:
+                phones.append(f"{self._phone(stem)} {stress}")
+            else:
+                phones.append(self._phone(symbol))
         return tuple(phones)
 
     def condition(self, text: str, span: Span) -> list[Test]:
         """Return the tests that one condition makes of a rule that rewrites `span`."""
-        if names := _NAMES.fullmatch(text):
-            values = frozenset(names[3].lower().replace(",", " ").replace('"', " ").split())
+        comparison = _WORD_OR_POS.fullmatch(text)
+        if comparison:
+            attribute, negation, names = comparison.groups()
+            values = frozenset(names.lower().replace(",", " ").replace('"', " ").split())
             if not values:
                 raise RuleError(f"{text} names nothing. Write, say, pos=nn,nns")
-            return [Test(0, "word" if names[1].lower() == "word" else "pos", values, not names[2])]
+            return [Test(0, "word" if attribute.lower() == "word" else "pos", values, wanted=not negation)]
         if text.lower() in _PROPERTIES:
             return [Test(0, *_PROPERTIES[text.lower()])]
         left, right = self._sides(text)
@@ -150,6 +167,10 @@ class RuleParser:
         ]
 
     def _rewrite(self, target: _Pattern, result: Phones) -> tuple[Span, list[Test], list[Phones]]:
+        """Return the span, tests and outputs of a substitution or a deletion.
+
+        Each phone of `target` takes one phone of `result`, and the last takes all that remain.
+        """
         slots = [slot for slot in target if isinstance(slot, _Slot) and not slot.phones & self._pause]
         if len(slots) < len(target):
             raise RuleError("only phones of one word can be rewritten. Put boundaries and pauses after the /.")
@@ -158,12 +179,16 @@ class RuleParser:
         return Span(0, last), [*slots[0].tests(0), *self._walk(target[1:], 0, 1)], outputs
 
     def _insertion(self, result: Phones, conditions: list[str]) -> tuple[Span, list[Test], list[Phones]]:
-        """An insertion rewrites the neighbour whose word it joins: the left one, if that can be."""
+        """Return the span, tests and outputs of an insertion.
+
+        It rewrites the neighbour whose word it joins: the left one, if that can be.
+        """
         left, right = self._sides(next((condition for condition in conditions if "_" in condition), "_"))
         if not result or not (left or right):
             raise RuleError("an insertion needs a phone and a place, as in: 0 -> t / n _ s")
         any_phone = [Test(0, "phone", frozenset(self.phone_set.features))]
-        if self._is_phone(left[-1]) if left else not self._is_phone(right[0]):
+        joins_left = self._is_phone(left[-1]) if left else not self._is_phone(right[0])
+        if joins_left:
             return _AFTER, any_phone, [(SAME, *result)]
         return _BEFORE, any_phone, [(*result, SAME)]
 
@@ -171,13 +196,21 @@ class RuleParser:
         return isinstance(element, _Slot) and element.phones != self._pause
 
     def _sides(self, condition: str) -> tuple[_Pattern, _Pattern]:
+        """Return the left and right context of `LEFT _ RIGHT`."""
         pattern = self._pattern(condition)
         if pattern.count("_") != 1:
             raise RuleError(f'the context "{condition}" needs one _ for the place of the change, {_EXAMPLE}')
         return pattern[: pattern.index("_")], pattern[pattern.index("_") + 1 :]
 
     def _walk(self, pattern: _Pattern, offset: int, step: int, *, open_gap: bool = False) -> Iterator[Test]:
-        """Yield the tests of `pattern`, which leads away from the phone at `offset`."""
+        """Yield the tests of `pattern`, which leads away from the phone at `offset`.
+
+        Args:
+            pattern: Slots and boundary marks, nearest first.
+            offset: The place to start from, which is not itself tested.
+            step: 1 to walk right, -1 to walk left.
+            open_gap: Whether the first gap may be any boundary if it has no mark. Otherwise it lies inside a word.
+        """
         mark = None
         for element in [*pattern, None]:
             if isinstance(element, str):
@@ -185,15 +218,20 @@ class RuleParser:
                     raise RuleError(f"{element} cannot stand here. Keep one mark between two phones.")
                 mark = element
                 continue
-            if mark is None and element and element.phones != self._pause and not open_gap:
+            is_pause = element is not None and element.phones == self._pause
+            if mark is None and element and not is_pause and not open_gap:
                 mark = ""
-            if mark is not None and (edges := _EDGES[mark]):
+            edges = None if mark is None else _EDGES[mark]
+            if edges:
                 yield Test(min(offset, offset + step), "edge", frozenset(edges))
-            offset, mark, open_gap = offset + step, None, bool(element and element.phones == self._pause)
+            offset += step
+            mark = None
+            open_gap = is_pause
             if element:
                 yield from element.tests(offset)
 
     def _pattern(self, text: str) -> _Pattern:
+        """Split `text` into slots, boundary marks and `_`."""
         pattern: _Pattern = []
         for piece in re.findall(r"\[[^][{}]*\]|\{[^][{}]*\}|[][{}]|[^][{}\s]+", text):
             names = piece[1:-1].replace(",", " ").split()
@@ -207,20 +245,26 @@ class RuleParser:
         return pattern
 
     def _any_of(self, names: list[str]) -> _Slot:
+        """Return the slot for `{t d}`: the union of phones and classes."""
         return _Slot(frozenset().union(*map(self._set, names)))
 
     def _all_of(self, names: list[str]) -> _Slot:
+        """Return the slot for `[stop voiced !g]`: the intersection, less what `!` excludes."""
         properties = [name for name in names if name.lower() in _PROPERTIES]
         included = [self._set(name) for name in names if name not in properties and name[0] != "!"]
         excluded = [self._set(name[1:]) for name in names if name[0] == "!"]
-        phones = frozenset.intersection(*included or [frozenset(self.phone_set.features)]).difference(*excluded)
+        if not included:
+            included = [frozenset(self.phone_set.features)]
+        phones = frozenset.intersection(*included).difference(*excluded)
         if not phones:
             raise RuleError(f"no phone is all of [{' '.join(names)}]. For any one of them, write {{ }}.")
         return _Slot(phones, tuple(name.lower() for name in properties))
 
     def _set(self, name: str) -> frozenset[str]:
-        if found := self._sets.get(name) or self._sets.get(name.lower()):
-            return found
+        """Return the phones that a phone's or a class's name stands for."""
+        phones = self._sets.get(name) or self._sets.get(name.lower())
+        if phones:
+            return phones
         near = difflib.get_close_matches(name.lower(), self._sets, 1)
         remedy = f'Did you mean "{near[0]}"?' if near else "Put spaces between phones, and a word in double quotes."
         raise RuleError(f'"{name}" is neither a phone nor a class of this voice. {remedy}')

@@ -1,4 +1,4 @@
-"""What a rule is, once it has been read."""
+"""A parsed rule: tests on a phone and its neighbours, and the phones that result."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple

@@ -21,6 +21,7 @@ class Edit(NamedTuple):
     rule: Rule
 
     def overlaps(self, other: "Edit") -> bool:
+        """Return whether the two edits rewrite any of the same phones."""
         return self.start < other.start + len(other.rule.result) and other.start < self.start + len(self.rule.result)
 
 
@@ -36,21 +37,28 @@ class Variant(NamedTuple):
 
     @property
     def rules(self) -> list[Rule]:
-        return [*filter(None, [self.origin]), *(edit.rule for edit in self.edits)]
+        """The rules that made this variant: the word rule, if any, and then the phone rules."""
+        phone_rules = [edit.rule for edit in self.edits]
+        return [self.origin, *phone_rules] if self.origin else phone_rules
 
     def toggled(self, edit: Edit) -> "Variant":
         """Return this variant without `edit` if it has it, or else with it in place of any in its way."""
-        edits = [other for other in self.edits if not other.overlaps(edit)] + [edit] * (edit not in self.edits)
-        return Variant(self.form, self.origin, tuple(sorted(edits, key=lambda other: other.start)))
+        edits = [existing for existing in self.edits if not existing.overlaps(edit)]
+        if edit not in self.edits:
+            edits.append(edit)
+        return Variant(self.form, self.origin, tuple(sorted(edits, key=lambda kept: kept.start)))
 
     def phones(self) -> Phones:
+        """Return the phones of the form once the edits are made."""
         return _phones(self.form, self.edits)
 
     def pronunciation(self, vowels: frozenset[str]) -> Pronunciation:
+        """Return the same phones in syllables, with the form's stress."""
         return rewritten(self.form, _outputs(self.form, self.edits), vowels) if self.edits else self.form
 
 
 def _outputs(form: Pronunciation, edits: Iterable[Edit]) -> list[Phones]:
+    """Return what each phone of `form` becomes under `edits`."""
     phones = phones_of(form)
     outputs: list[Phones] = [(phone,) for phone in phones]
     for start, rule in edits:
@@ -65,7 +73,10 @@ def _phones(form: Pronunciation, edits: tuple[Edit, ...]) -> Phones:
 
 
 class Variants:
-    """The variants that some rules give the tokens of a database, which are numbered straight through."""
+    """The variants that some rules give the tokens of a database, which are numbered straight through.
+
+    `forms[number]` holds the whole-word forms of a token, with the canonical one first.
+    """
 
     def __init__(self, utterances: Sequence[Utterance], phone_set: PhoneSet, rules: Iterable[Rule] = ()) -> None:
         self.utterances, self.phone_set = utterances, phone_set
@@ -81,16 +92,19 @@ class Variants:
     def sites(self, rule: Rule) -> Sites:
         """Return the table that `rule` is matched in. A phone rule also sees the forms of earlier word rules."""
         if self._sites_are_stale and not rule.word:
-            others = [(number, other.form) for number, forms in enumerate(self.forms) for other in forms[1:]]
+            others = [(number, variant.form) for number, forms in enumerate(self.forms) for variant in forms[1:]]
             self._sites, self._sites_are_stale = Sites(self.utterances, self.phone_set, others), False
         return self._sites
 
     def add(self, rule: Rule) -> None:
+        """Offer the variants of `rule` to every token that it matches."""
         self.rules.append(rule)
         for _, number, form, start in self.places(rule, self.sites(rule).find(rule)):
             if not rule.word:
                 self._edits[number, form].append(Edit(start, rule))
-            elif (new := self._word_form(rule, form)).phones() not in [old.phones() for old in self.forms[number]]:
+                continue
+            new = self._word_form(rule, form)
+            if new.phones() not in [old.phones() for old in self.forms[number]]:
                 self.forms[number].append(new)
                 self._sites_are_stale = True
 
@@ -98,16 +112,18 @@ class Variants:
         """Yield each of `rows` with its token's number, its form and its place in that form."""
         sites = self.sites(rule)
         strips = sites.strip_of[rows]
-        for row, strip, start in zip(
-            rows.tolist(), strips.tolist(), (rows - sites.starts[strips]).tolist(), strict=True
-        ):
-            yield row, *sites.strips[strip], start
+        starts = rows - sites.starts[strips]
+        for row, strip, start in zip(rows.tolist(), strips.tolist(), starts.tolist(), strict=True):
+            number, form = sites.strips[strip]
+            yield row, number, form, start
 
     def applied(self, rule: Rule, number: int, form: Pronunciation, start: int, current: Variant) -> Variant:
         """Return what a token that is now `current` becomes if `rule` applies at one of its places."""
         if rule.word:
             return self._word_form(rule, form)
-        base = current if current.form == form else next(v for v in self.forms[number] if v.form == form)
+        base = current
+        if current.form != form:
+            base = next(variant for variant in self.forms[number] if variant.form == form)
         return base.toggled(Edit(start, rule))
 
     def around(self, number: int, current: Variant) -> dict[Phones, Variant]:
@@ -118,17 +134,14 @@ class Variants:
         forms = self.forms[number]
         if len(forms) == 1 and current == forms[0] and (number, current.form) not in self._edits:
             return {current.phones(): current}
-        steps = (
-            base.toggled(edit)
-            for base in [current, *(other for other in forms if other.form != current.form)]
-            for edit in self.edits(number, base.form)
-        )
-        found: dict[Phones, Variant] = {}
-        for variant in (*forms, current, *steps):
-            if len(found) < MOST_VARIANTS or variant is current:
-                found.setdefault(variant.phones(), variant)
-        found.pop((), None)
-        return found
+        bases = [current, *(variant for variant in forms if variant.form != current.form)]
+        neighbours = (base.toggled(edit) for base in bases for edit in self.edits(number, base.form))
+        offered: dict[Phones, Variant] = {}
+        for variant in (*forms, current, *neighbours):
+            if len(offered) < MOST_VARIANTS or variant is current:
+                offered.setdefault(variant.phones(), variant)
+        offered.pop((), None)  # no word may be left without phones
+        return offered
 
     def edits(self, number: int, form: Pronunciation) -> list[Edit]:
         """Return where each phone rule could apply to one form of a token."""
@@ -151,17 +164,21 @@ class Variants:
 
 
 def edits_between(old: Phones, new: Phones, allowed: list[Edit]) -> tuple[Edit, ...] | None:
-    """Return the fewest of the `allowed` edits that turn `old` into `new`."""
-    reached: list[dict[int, tuple[Edit, ...]]] = [{0: ()}, *({} for _ in old)]  # phones used -> phones made
+    """Return the fewest of the `allowed` edits that turn `old` into `new`, or None if they cannot."""
+    # best[i][j] holds the fewest edits that turn old[:i] into new[:j].
+    best: list[dict[int, tuple[Edit, ...]]] = [{0: ()}, *({} for _ in old)]
     for start, phone in enumerate(old):
+        # A move is how many phones it consumes, the phones it makes, and its edit. The first keeps the phone.
         moves: list[tuple[int, Phones, tuple[Edit, ...]]] = [(1, (phone,), ())]
         for edit in allowed:
             if edit.start == start:
-                made = tuple(phone if new == SAME else new for new in edit.rule.phones)
+                made = tuple(phone if output == SAME else output for output in edit.rule.phones)
                 moves.append((len(edit.rule.result), made, (edit,)))
-        for done, edits in reached[start].items():
-            for length, made, step in moves:
-                if new[done : done + len(made)] == made:
-                    known = reached[start + length].setdefault(done + len(made), edits + step)
-                    reached[start + length][done + len(made)] = min(known, edits + step, key=len)
-    return reached[-1].get(len(new))
+        for done, edits in best[start].items():
+            for consumed, made, step in moves:
+                end = done + len(made)
+                if new[done:end] == made:
+                    known = best[start + consumed].get(end)
+                    if known is None or len(edits) + len(step) < len(known):
+                        best[start + consumed][end] = edits + step
+    return best[-1].get(len(new))
