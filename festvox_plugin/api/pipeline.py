@@ -26,7 +26,7 @@ from festvox_plugin.records.labels import LabelledUtterance, Labels, Verdict
 from festvox_plugin.records.options import AnyPath, Options
 from festvox_plugin.records.output import File
 from festvox_plugin.records.summary import Summary
-from festvox_plugin.review.corrections import CorrectionChecker
+from festvox_plugin.review.correction_checker import CorrectionChecker
 from festvox_plugin.review.edits import correction_files
 from festvox_plugin.runtime.cache import Cache, content_digest, digest, program_digest
 from festvox_plugin.runtime.files import write_file

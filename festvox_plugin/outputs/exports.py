@@ -4,6 +4,7 @@ import csv
 import io
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 from lxml import etree
@@ -26,7 +27,7 @@ Sentence = Sequence[tuple[Token, Pronunciation]]  # each token with how it is sa
 
 _PLS, _SSML = "http://www.w3.org/2005/01/pronunciation-lexicon", "http://www.w3.org/2001/10/synthesis"
 _LANG = "{http://www.w3.org/XML/1998/namespace}lang"
-_MARKS = {"comma": ",", "stop": ".", "question": "?"}
+_PUNCTUATION = {"comma": ",", "stop": ".", "question": "?"}
 
 
 def export(
@@ -44,8 +45,7 @@ def export(
     folder = output_folder(folder)
     labels = read_labels(folder)
     examples, vowels = Examples.of(labels), labels.phone_set.vowels
-    said = iter(map(examples.pronunciation, range(len(examples.keys))))
-    sentences = [[(token, next(said)) for token in utterance.tokens] for utterance in examples.variants.utterances]
+    sentences = _labelled_sentences(examples)
     table, english = ipa_table(labels.phone_set.features, Path(ipa) if ipa else None)
     if not language and not english:
         raise PostlexError(
@@ -57,19 +57,11 @@ def export(
         return to_ipa(pronunciation, table, vowels)
 
     lexicon = _lexicon(sentences)
-    piper = io.StringIO()
-    csv.writer(piper, delimiter="|", lineterminator="\n").writerows(
-        (
-            _file_name(utterance.audio.name if utterance.audio else utterance.id),
-            " ".join(to_ipa(form, table, vowels, espeak=True) + _mark(token) for token, form in sentence),
-        )
-        for utterance, sentence in zip(examples.utterances, sentences, strict=True)
-    )
     files: dict[str, str | bytes] = {
         "lexicon.pls": _pls(lexicon, spell, tag),
-        "speech.ssml": _ssml(_predicted(Path(texts), folder, labels) if texts else sentences, spell, tag),
+        "speech.ssml": _ssml(_predicted_sentences(Path(texts), folder, labels) if texts else sentences, spell, tag),
         "sphinx.dict": "".join(_sphinx_lines(lexicon, english=english)),
-        "piper.csv": piper.getvalue(),
+        "piper.csv": _piper_csv(examples, sentences, lambda form: to_ipa(form, table, vowels, espeak=True)),
     }
     paths = [Path(out or folder / "export", name) for name in files]
     for path, content in zip(paths, files.values(), strict=True):
@@ -77,20 +69,36 @@ def export(
     return paths
 
 
+def _labelled_sentences(examples: Examples) -> list[Sentence]:
+    """Return the database's utterances with their realised pronunciations."""
+    realised = map(examples.pronunciation, range(len(examples.keys)))
+    return [[(token, next(realised)) for token in utterance.tokens] for utterance in examples.variants.utterances]
+
+
+def _piper_csv(examples: Examples, sentences: Sequence[Sentence], spell: Callable[[Pronunciation], str]) -> str:
+    """Return Piper's training transcripts: a line of recording|phonemes for each utterance."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="|", lineterminator="\n")
+    for utterance, sentence in zip(examples.utterances, sentences, strict=True):
+        recording = _file_name(utterance.audio.name if utterance.audio else utterance.id)
+        writer.writerow((recording, " ".join(spell(form) + _punctuation(token) for token, form in sentence)))
+    return text.getvalue()
+
+
 def _file_name(name: str) -> str:
     """Return a name that no spreadsheet takes for a formula, and that still finds the file."""
     return f"./{name}" if name[0] in "=+-@" else name
 
 
-def _mark(token: Token) -> str:
-    return _MARKS.get(token.features["lisp_postlex_punctuation"], "")
+def _punctuation(token: Token) -> str:
+    return _PUNCTUATION.get(token.features["lisp_postlex_punctuation"], "")
 
 
 def _lexicon(sentences: Sequence[Sentence]) -> dict[str, list[Pronunciation]]:
     """Return each word's forms, commonest first."""
     counts: dict[str, Counter[Phones]] = defaultdict(Counter)
     forms: dict[tuple[str, Phones], Pronunciation] = {}
-    for token, form in (pair for sentence in sentences for pair in sentence):
+    for token, form in chain.from_iterable(sentences):
         counts[token.word][phones_of(form)] += 1
         forms.setdefault((token.word, phones_of(form)), form)
     return {
@@ -100,20 +108,22 @@ def _lexicon(sentences: Sequence[Sentence]) -> dict[str, list[Pronunciation]]:
     }
 
 
-def _predicted(path: Path, folder: Path, labels: Labels) -> list[Sentence]:
+def _predicted_sentences(path: Path, folder: Path, labels: Labels) -> list[Sentence]:
+    """Return the sentences in the file `path` as the rules in `folder` would say them."""
     voice, texts = voice_of(labels, None), read_sentences(path)
-    (stock, _), (ruled, failed) = (
-        analyse(texts, voice, Work(), prelude=each) for each in ("", rules_prelude(folder, voice))
-    )
+    prelude = rules_prelude(folder, voice)
+    stock, _ = analyse(texts, voice, Work(), prelude="")
+    ruled, failed = analyse(texts, voice, Work(), prelude=prelude)
     for name, reason in failed.items():
         raise PostlexError(f"{path}: {name}: {reason}")
     return [
-        [(old, new.canonical) for old, new in zip(a.tokens, b.tokens, strict=True)]
-        for a, b in zip(stock, ruled, strict=True)
+        [(old, new.canonical) for old, new in zip(before.tokens, after.tokens, strict=True)]
+        for before, after in zip(stock, ruled, strict=True)
     ]
 
 
 def _pls(lexicon: dict[str, list[Pronunciation]], spell: Callable[[Pronunciation], str], language: str) -> bytes:
+    """Return a W3C Pronunciation Lexicon, in which each word's commonest form is preferred."""
     root = etree.Element(f"{{{_PLS}}}lexicon", {"version": "1.0", "alphabet": "ipa", _LANG: language}, {None: _PLS})
     for word, forms in lexicon.items():
         lexeme = etree.SubElement(root, f"{{{_PLS}}}lexeme")
@@ -124,16 +134,14 @@ def _pls(lexicon: dict[str, list[Pronunciation]], spell: Callable[[Pronunciation
 
 
 def _ssml(sentences: Sequence[Sentence], spell: Callable[[Pronunciation], str], language: str) -> bytes:
-    """Only the words that differ from the dictionary are marked."""
+    """Return SSML in which only the words that differ from the dictionary are marked."""
     root = etree.Element(f"{{{_SSML}}}speak", {"version": "1.1", _LANG: language}, {None: _SSML})
     for sentence in sentences:
         node = etree.SubElement(root, f"{{{_SSML}}}s")
         node.text = ""
         for position, (token, form) in enumerate(sentence, 1):
-            word, after = (
-                "".join(filter(str.isprintable, token.word)),
-                _mark(token) + " " * (position < len(sentence)),
-            )
+            word = "".join(filter(str.isprintable, token.word))
+            after = _punctuation(token) + (" " if position < len(sentence) else "")
             if phones_of(form) != phones_of(token.canonical):
                 marked = etree.SubElement(node, f"{{{_SSML}}}phoneme", alphabet="ipa", ph=spell(form))
                 marked.text, marked.tail = word, after
@@ -145,7 +153,14 @@ def _ssml(sentences: Sequence[Sentence], spell: Callable[[Pronunciation], str], 
 
 
 def _sphinx_lines(lexicon: dict[str, list[Pronunciation]], *, english: bool) -> Iterator[str]:
+    """Yield a Sphinx dictionary, whose later forms are word(2), word(3), ... English gets CMUdict's phones."""
     for word, forms in lexicon.items():
-        spelled = ([NEAREST.get(p, p).upper() if english else p for p in phones_of(form)] for form in forms)
-        for number, phones in enumerate(dict.fromkeys(map(" ".join, spelled)), 1):
-            yield f"{word}{f'({number})' * (number > 1)} {phones}\n"
+        spellings = []
+        for form in forms:
+            phones = phones_of(form)
+            if english:
+                phones = tuple(NEAREST.get(phone, phone).upper() for phone in phones)
+            spellings.append(" ".join(phones))
+        for number, spelling in enumerate(dict.fromkeys(spellings), 1):
+            headword = word if number == 1 else f"{word}({number})"
+            yield f"{headword} {spelling}\n"

@@ -23,77 +23,86 @@ _MANIFEST = "manifest.json"
 
 
 class Folder:
-    """An output folder that this process holds the lock of."""
+    """An output folder that this process holds the lock of. Get one from `open_folder`.
+
+    Its manifest has the digest of each file as it was written, and a key that stands for the build's inputs.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path, self._own = path, path / MARKER
-        self.cache = Cache(self._own / "cache")
+        self.path = path
+        self._bookkeeping = path / MARKER
+        self.cache = Cache(self._bookkeeping / "cache")
         self._put_in_place()
         try:
-            manifest = json.loads((self._own / _MANIFEST).read_bytes())
+            manifest = json.loads((self._bookkeeping / _MANIFEST).read_bytes())
             self._key, self._written = str(manifest["key"]), dict(manifest["files"])
         except (OSError, ValueError, KeyError, TypeError):
             self._key, self._written = "", {}
 
     @cached_property
-    def _found(self) -> dict[str, str]:
+    def _on_disk(self) -> dict[str, str]:
         """The digest of each file now in the places that were written."""
-        return self._digests({name.partition("/")[0] for name in self._written})
+        return self._digests({_top_entry(name) for name in self._written})
 
     def _digests(self, entries: Iterable[str]) -> dict[str, str]:
+        """Return the digest of every file in or under these top-level entries, by its path in the folder."""
         paths = (path for entry in entries for path in (self.path / entry, *(self.path / entry).rglob("*")))
         return {str(path.relative_to(self.path)): content_digest(path) for path in paths if path.is_file()}
 
     def edited(self) -> list[str]:
         """Return the files that someone has changed since they were written."""
-        return sorted(name for name, written in self._written.items() if self._found.get(name, written) != written)
+        return sorted(name for name, written in self._written.items() if self._on_disk.get(name, written) != written)
 
     def is_current(self, key: str) -> bool:
         """Whether the folder holds all that was written from the inputs that `key` stands for."""
-        changed = [name for name, written in self._written.items() if self._found.get(name) != written]
-        return key == self._key and all(name in self._found and _stays(name) for name in changed)
+        changed = [name for name, written in self._written.items() if self._on_disk.get(name) != written]
+        return key == self._key and all(name in self._on_disk and _is_correction(name) for name in changed)
 
     def commit(self, key: str, files: Iterable[File]) -> list[Path]:
         """Replace all that was written before with `files`. Return where edited files were moved to."""
-        draft = self._own / "draft"
+        draft = self._bookkeeping / "draft"
         with writing(self.path):
             shutil.rmtree(draft, ignore_errors=True)
             try:
                 written = {name: _write(draft / name, encoded(content)) for name, content in files}
-                entries = sorted({name.partition("/")[0] for name in (*written, *self._written)})
+                entries = sorted({_top_entry(name) for name in (*written, *self._written)})
                 moved = self._rescue(entries, written, draft)
                 _write(draft / _MANIFEST, json.dumps({"key": key, "entries": entries, "files": written}).encode())
-                draft.rename(self._own / "ready")
+                draft.rename(self._bookkeeping / "ready")
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
         self._put_in_place()
         return moved
 
     def _rescue(self, entries: list[str], written: dict[str, str], draft: Path) -> list[Path]:
-        """Carry people's files over. One that is in a new file's way is copied to edited/, unless it may stay."""
+        """Copy the files that a person added or corrected into `draft`, and other edited files to edited/.
+
+        Returns the copies in edited/. In `written`, the new manifest, a corrected file keeps its old digest.
+        """
         moved = []
-        for name, found in sorted(self._digests(entries).items()):
-            if found in (self._written.get(name), written.get(name)):
+        for name, on_disk in sorted(self._digests(entries).items()):
+            if on_disk in (self._written.get(name), written.get(name)):
                 continue
-            if name not in written or (_stays(name) and name in self._written):
+            if name not in written or (_is_correction(name) and name in self._written):
                 _write(draft / name, (self.path / name).read_bytes())
                 shutil.copystat(self.path / name, draft / name)  # its age decides against other corrections
                 if name in self._written:  # so that it still counts as edited
                     written[name] = self._written[name]
             else:
                 places = (self.path / "edited" / str(number) / name for number in count(1))
-                moved.append(next(place for place in places if content_digest(place) in ("", found)))
+                moved.append(next(place for place in places if content_digest(place) in ("", on_disk)))
                 _write(moved[-1], (self.path / name).read_bytes())
         return moved
 
     def _put_in_place(self) -> None:
-        ready, old = self._own / "ready", self._own / "old"
+        """Move a committed draft into the folder, if there is one. Safe to repeat after a kill at any point."""
+        ready, old = self._bookkeeping / "ready", self._bookkeeping / "old"
         if not ready.exists():
             return
         with writing(self.path):
             if (ready / _MANIFEST).exists():
                 manifest = json.loads((ready / _MANIFEST).read_bytes())
-                kept = {name.partition("/")[0] for name in manifest["files"]}
+                kept = {_top_entry(name) for name in manifest["files"]}
                 old.mkdir(exist_ok=True)
                 for entry in (Path(name).name for name in manifest["entries"]):
                     new, target = ready / entry, self.path / entry
@@ -101,10 +110,10 @@ class Folder:
                     if leaving and target.exists():
                         target.rename(old / entry)
                     elif leaving:
-                        (old / entry).touch()
+                        (old / entry).touch()  # so that a second attempt does not move the new entry out
                     if new.exists():
                         new.replace(target)
-                (ready / _MANIFEST).replace(self._own / _MANIFEST)
+                (ready / _MANIFEST).replace(self._bookkeeping / _MANIFEST)
             shutil.rmtree(old, ignore_errors=True)
             shutil.rmtree(ready)
 
@@ -126,12 +135,18 @@ def open_folder(path: Path, work: Work) -> Iterator[Folder]:
         yield Folder(path)
 
 
-def _stays(name: str) -> bool:
-    """An edited TextGrid is a correction, which every later build reads again."""
+def _top_entry(name: str) -> str:
+    """Return the first part of a path: "lab" for "lab/a.lab"."""
+    return name.partition("/")[0]
+
+
+def _is_correction(name: str) -> bool:
+    """Return whether an edit to this file stays in place. Every later build reads an edited TextGrid again."""
     return name.endswith(".TextGrid")
 
 
 def _write(path: Path, content: bytes) -> str:
+    """Write a file, making its folder if need be, and return its digest."""
     try:
         path.write_bytes(content)
     except FileNotFoundError:

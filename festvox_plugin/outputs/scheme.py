@@ -10,11 +10,12 @@ from festvox_plugin.records.version import FORMAT
 
 ATTACH = "(postlex_attach current-voice "  # begins the last line; `install` replaces it
 
-_FEWEST_FOR_ADDENDA = 2
-_CLEAR = 0.6  # mean support
+_FEWEST_FOR_ADDENDA = 2  # tokens
+_LEAST_SUPPORT = 0.6  # the mean over a word's tokens
 
 
 def format_rules_file(predictor: Predictor, description: str) -> str:
+    """Return postlex.scm: `description` as a comment, the model as data, and the Scheme that runs it."""
     return f""";;; Postlexical rules from festvox-postlex, format {FORMAT}. Select a voice, then load this file:
 ;;;
 ;;;   (voice_NAME) (load "postlex.scm")
@@ -31,23 +32,25 @@ def format_rules_file(predictor: Predictor, description: str) -> str:
 
 
 def always_different(examples: Examples) -> dict[str, int]:
-    """Return a token of each word that the speaker clearly says in one way, which is not the lexicon's."""
+    """Return the words that are never canonical and have a clear majority form, each with a token that has it."""
     numbers: dict[str, list[int]] = defaultdict(list)
     for number, label in enumerate(examples.labels):
         if label.status != "undetermined":
             numbers[label.word].append(number)
-    found = {}
-    for word, own in sorted(numbers.items()):
-        said: Counter[Phones] = Counter(examples.realised[number] for number in own)
-        ((phones, count),) = said.most_common(1)
-        canonicals = {examples.keys[number][1] for number in own}
-        unanimous = len(canonicals) == 1 and not canonicals & said.keys() and count > len(own) / 2
-        if unanimous and count >= _FEWEST_FOR_ADDENDA and examples.support[own].mean() > _CLEAR:
-            found[word] = next(number for number in own if examples.realised[number] == phones)
-    return found
+    exemplars = {}
+    for word, tokens in sorted(numbers.items()):
+        said: Counter[Phones] = Counter(examples.realised[number] for number in tokens)
+        phones, count = said.most_common(1)[0]
+        canonicals = {examples.labels[number].canonical for number in tokens}
+        never_canonical = len(canonicals) == 1 and canonicals.isdisjoint(said)
+        has_majority = count > len(tokens) / 2 and count >= _FEWEST_FOR_ADDENDA
+        if never_canonical and has_majority and examples.support[tokens].mean() > _LEAST_SUPPORT:
+            exemplars[word] = next(number for number in tokens if examples.realised[number] == phones)
+    return exemplars
 
 
 def format_addenda(examples: Examples) -> str:
+    """Return addenda.scm: a lexicon entry for each word that the speaker never says canonically."""
     lines = [
         f";;; Words that this speaker never says as the lexicon does. From festvox-postlex, format {FORMAT}.",
         ";;; Select a voice, then load this file. postlex.scm covers these words without it.\n",

@@ -21,7 +21,7 @@ from festvox_plugin.runtime.work import Work
 class Change(NamedTuple):
     """A word that the rules changed."""
 
-    position: int
+    position: int  # in the text, from 1
     word: str
     canonical: Phones
     realised: Phones
@@ -46,24 +46,29 @@ def say(
         raise PostlexError(f"{wave}: the speech is saved as WAV. Give a file name that ends in .wav.")
     speaker = speaking_voice(voice, rules)
     prelude = rules_prelude(rules, speaker, style, stretch)
-    (before, _), (after, failed) = (analyse({"text": text}, speaker, Work(1), prelude=each) for each in ("", prelude))
+    before, _ = analyse({"text": text}, speaker, Work(1), prelude="")
+    after, failed = analyse({"text": text}, speaker, Work(1), prelude=prelude)
     if not before:
         raise PostlexError(f"The text has no word that the voice {speaker.name} can say. Reword it.")
     if failed:
         raise PostlexError(f"The text cannot be spoken: {failed['text']}")
     write_file(Path(wave), synthesise([text], speaker, prelude)[0])
     pairs = enumerate(zip(before[0].tokens, after[0].tokens, strict=True), 1)
-    changes = (Change(n, old.word, phones_of(old.canonical), phones_of(new.canonical)) for n, (old, new) in pairs)
+    changes = (
+        Change(position, old.word, phones_of(old.canonical), phones_of(new.canonical)) for position, (old, new) in pairs
+    )
     return [change for change in changes if change.canonical != change.realised]
 
 
 def speaking_voice(voice: AnyPath | None, rules: AnyPath | None) -> Voice:
     """Return the voice that was named, or else the one that the rules were learned for."""
-    if voice is None and rules and ((folder := rules_file(rules).parent) / NAME).exists():
-        return voice_of(read_labels(folder), None)
+    if voice is None and rules:
+        folder = rules_file(rules).parent
+        if (folder / NAME).exists():
+            return voice_of(read_labels(folder), None)
     if voice and voice_files(Path(voice)):  # with its installed rules off
-        found = directory_voice(Path(voice).resolve(), speaking=True)
-        return describe(found.name, f"{found.selection} (set! postlex_models nil)", found.directory)
+        festvox = directory_voice(Path(voice).resolve(), speaking=True)
+        return describe(festvox.name, f"{festvox.selection} (set! postlex_models nil)", festvox.directory)
     return find_voice(str(voice) if voice else None)
 
 
@@ -81,6 +86,7 @@ def voice_of(labels: Labels, voice: AnyPath | None) -> Voice:
 
 
 def rules_file(rules: AnyPath) -> Path:
+    """Return the absolute path of postlex.scm, given that file or its output folder."""
     path = output_folder(rules) / "postlex.scm" if Path(rules).is_dir() else Path(rules)
     if not path.is_file():
         raise PostlexError(f"{path}: not found. Run `build` or `learn` to make it.")
@@ -90,6 +96,7 @@ def rules_file(rules: AnyPath) -> Path:
 
 
 def rules_prelude(rules: AnyPath | None, voice: Voice, style: float | None = None, stretch: float | None = None) -> str:
+    """Return the Scheme that loads `rules` and sets `style` and `stretch`, once all three have been checked."""
     if style is not None and not -1 <= style <= 1:
         raise PostlexError(f"--style runs from -1, careful, to 1, casual; {style} is outside that.")
     if stretch is not None and not 0.25 <= stretch <= 4:
@@ -97,7 +104,8 @@ def rules_prelude(rules: AnyPath | None, voice: Voice, style: float | None = Non
     lines = []
     if rules:
         lines.append(f"(load {quote(str(rules_file(rules)))})")
-        if complaint := run_festival(f"{voice.selection}\n{lines[0]}", cwd=voice.directory).complaint:
+        complaint = run_festival(f"{voice.selection}\n{lines[0]}", cwd=voice.directory).complaint
+        if complaint:
             raise PostlexError(
                 f"{rules_file(rules)}: Festival cannot load it ({complaint}). Mend it, or run `learn` again."
             )

@@ -13,14 +13,14 @@ from festvox_plugin.records.version import FORMAT
 
 
 def summarise_labels(labels: Labels) -> Summary:
+    """Return the part of the summary that needs no predictor."""
     tokens = [label for utterance in labels.utterances for label in utterance.tokens]
     forms: dict[str, Counter[str]] = defaultdict(Counter)
     for label in tokens:
         forms[label.word][" ".join(label.realised)] += 1
     changed = Counter(label.word for label in tokens if label.realised != label.canonical)
-    listed = sorted(
-        {*changed, *(word for word in labels.forms if word in forms)}, key=lambda word: (-changed[word], word)
-    )
+    varying = {*changed, *(word for word in labels.forms if word in forms)}
+    listed = sorted(varying, key=lambda word: (-changed[word], word))
     return {
         "format": FORMAT,
         "settings": dict(labels.settings),
@@ -41,8 +41,11 @@ def summarise_labels(labels: Labels) -> Summary:
 
 
 def add_scores(summary: Summary, examples: Examples, predicted: Sequence[Phones], commonest: Sequence[Phones]) -> None:
-    """Add how far predictions for unseen utterances agree with the labels, beside the two baselines."""
-    systems = {"predictor": predicted, "commonest": commonest, "stock": [key[1] for key in examples.keys]}
+    """Add to `summary` how far held-out predictions agree with the labels, beside the two baselines.
+
+    `predicted` and `commonest` have an entry for each token of `examples`.
+    """
+    systems = {"predictor": predicted, "commonest": commonest, "stock": [canonical for _, canonical in examples.keys]}
     by_word: dict[str, list[int]] = defaultdict(list)
     for number, label in enumerate(examples.labels):
         if label.status != "undetermined":
@@ -50,7 +53,7 @@ def add_scores(summary: Summary, examples: Examples, predicted: Sequence[Phones]
 
     def agreement(numbers: list[int]) -> dict[str, float]:
         return {
-            name: percent(sum(phones[n] == examples.realised[n] for n in numbers), len(numbers))
+            name: percent(sum(phones[number] == examples.realised[number] for number in numbers), len(numbers))
             for name, phones in systems.items()
         }
 
@@ -66,4 +69,5 @@ def add_scores(summary: Summary, examples: Examples, predicted: Sequence[Phones]
 
 
 def format_summary(summary: Summary) -> str:
+    """Return the text of summary.json."""
     return json.dumps(summary, indent=1, ensure_ascii=False) + "\n"

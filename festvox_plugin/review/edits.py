@@ -4,7 +4,8 @@ from pathlib import Path
 
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.outputs.folder import Folder
-from festvox_plugin.review.corrections import CorrectionChecker, format_corrections, read_corrections
+from festvox_plugin.review.correction_checker import CorrectionChecker
+from festvox_plugin.review.correction_tables import format_corrections, read_corrections
 from festvox_plugin.runtime.cache import digest
 from festvox_plugin.runtime.files import write_file
 
@@ -14,14 +15,19 @@ def correction_files(folder: Folder) -> list[Path]:
     edited = folder.edited()
     if "tokens.tsv" in edited:
         _save_edited_tokens(folder.path)
-    found = [path for path in folder.path.glob("corrections*") if path.suffix.lower() in (".tsv", ".csv", ".txt")]
-    found += [folder.path / name for name in edited if name.endswith(".TextGrid")]
-    return sorted(found, key=lambda path: (path.stat().st_mtime, path))
+    paths = [path for path in folder.path.glob("corrections*") if path.suffix.lower() in (".tsv", ".csv", ".txt")]
+    paths += [folder.path / name for name in edited if name.endswith(".TextGrid")]
+    return sorted(paths, key=lambda path: (path.stat().st_mtime, path))
 
 
 def _save_edited_tokens(folder: Path) -> None:
+    """Write the rows of tokens.tsv that differ from the stored labels to a corrections file."""
     labels = read_labels(folder)
-    known = {(u.id, n): (each.realised, u.text) for u in labels.utterances for n, each in enumerate(u.tokens, 1)}
+    known = {
+        (utterance.id, position): (label.realised, utterance.text)
+        for utterance in labels.utterances
+        for position, label in enumerate(utterance.tokens, 1)
+    }
     checker, changes = CorrectionChecker.of(labels), []
     for row in read_corrections(folder / "tokens.tsv"):
         realised, text = known.get((row.utterance, row.position), (row.realised, ""))

@@ -14,7 +14,7 @@ from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Phones
-from festvox_plugin.review.corrections import CorrectionChecker
+from festvox_plugin.review.correction_checker import CorrectionChecker
 
 Place = tuple[str, int]  # an utterance's id and a position in it
 

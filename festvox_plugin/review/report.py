@@ -13,7 +13,7 @@ from festvox_plugin.records.labels import LabelledUtterance, Labels
 from festvox_plugin.records.speech import Phones, phones_of
 from festvox_plugin.records.summary import Summary
 from festvox_plugin.review.clips import clip, formants
-from festvox_plugin.review.corrections import COLUMNS, HEADING
+from festvox_plugin.review.correction_tables import COLUMNS, HEADING
 from festvox_plugin.review.html import data_url, format_page
 from festvox_plugin.review.wording import in_words
 from festvox_plugin.runtime.cache import digest

@@ -19,7 +19,7 @@ from festvox_plugin.formats.sexpr import parse, quote
 from festvox_plugin.formats.spreadsheet import format_table, read_table
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.predictors.cart.wagon import read_tree
-from festvox_plugin.review.corrections import read_corrections
+from festvox_plugin.review.correction_tables import read_corrections
 from festvox_plugin.rules.forms import read_forms
 from festvox_plugin.runtime.work import Work
 from tests.helpers import realised, rows
