@@ -12,6 +12,7 @@ from pathlib import Path
 
 
 def transcripts(language: str) -> str:
+    """Return the package's list of prompts, with a line of `path: text` for each."""
     package = f"asterisk-core-sounds-{language}"
     path = Path(f"usr/share/doc/{package}/core-sounds-{language}.txt.gz")
     with tempfile.TemporaryDirectory() as scratch:
@@ -30,6 +31,7 @@ def spoken(text: str) -> str:
 
 
 def main(folder: Path, language: str) -> None:
+    """Write wav/ and etc/txt.done.data into `folder`, for the prompts that have a recording and words."""
     (folder / "wav").mkdir(parents=True, exist_ok=True)
     (folder / "etc").mkdir(exist_ok=True)
     (sounds,) = Path("/usr/share/asterisk/sounds").glob(f"{language}_*_f_*")
@@ -43,4 +45,4 @@ def main(folder: Path, language: str) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2] if sys.argv[2:] else "en")
+    main(Path(sys.argv[1]), sys.argv[2] if len(sys.argv) > 2 else "en")

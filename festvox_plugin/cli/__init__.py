@@ -7,11 +7,13 @@ from festvox_plugin.records.errors import PostlexError
 
 
 def main() -> None:
+    """Run `festvox-postlex`. An error that the user can mend is printed without a traceback."""
     # Work is shared out by utterance. These libraries' own threads would only spin.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
+        reconfigure = getattr(stream, "reconfigure", None)
+        if reconfigure:
             reconfigure(errors="backslashreplace")
     from festvox_plugin.cli.commands import app
 

@@ -1,4 +1,4 @@
-"""The commands."""
+"""The commands. Each calls the public API and shows the result; its docstring is its --help."""
 
 from dataclasses import fields
 from importlib.metadata import version
@@ -15,8 +15,12 @@ app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable
 
 
 def _options(arguments: dict[str, Any]) -> Options:
-    """Gather those of a command's arguments that are options of the API."""
-    return Options(**{each.name: arguments[each.name] for each in fields(Options) if each.name in arguments})
+    """Return the Options that a command's flags set, given its `locals()`.
+
+    A command's parameter sets the field of Options that has the same name, so it is used even where the command's body
+    never mentions it. Other fields keep their defaults, and other parameters are ignored.
+    """
+    return Options(**{field.name: arguments[field.name] for field in fields(Options) if field.name in arguments})
 
 
 def _print_version(wanted: bool) -> None:
@@ -110,7 +114,7 @@ def check(
     """List every fault of a database, in seconds."""
     faults = show.with_progress(api.check, database, _options(locals()))
     show.faults(faults)
-    raise Exit(any(fault.serious for fault in faults))
+    raise Exit(1 if any(fault.serious for fault in faults) else 0)
 
 
 @app.command()

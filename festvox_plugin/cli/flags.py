@@ -5,7 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-_FRONT, _LABEL, _LEARN = "Pronunciations", "Labelling", "Learning"
+# The panels of --help
+_FRONT = "Pronunciations"
+_LABEL = "Labelling"
+_LEARN = "Learning"
 
 Database = Annotated[Path, Argument(help="A folder of recordings and their texts.")]
 Folder = Annotated[Path, Argument(help="An output folder of `build`, or the database that holds it.")]

@@ -16,10 +16,13 @@ if TYPE_CHECKING:
     from festvox_plugin.api.pipeline import Output
     from festvox_plugin.outputs.speaking import Change
     from festvox_plugin.records.labels import Verdict
+    from festvox_plugin.records.summary import Summary
 
 Result = TypeVar("Result")
 
 _MOST_ROWS = 8
+_MOST_FORMS = 3  # of a word
+_LOG_WIDTH = 160  # columns for a table that is not going to a terminal
 _out = Console(markup=False, highlight=False, emoji=False)
 _err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
@@ -43,14 +46,17 @@ def with_progress(function: Callable[..., Result], *arguments: Any, **keywords: 
 
 
 def line(text: str) -> None:
+    """Print a line, without wrapping it."""
     _out.print(text, soft_wrap=True)
 
 
 def typed(path: Path) -> str:
+    """Return a path as it must be typed in a shell."""
     return shlex.quote(str(path))
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a table, with text aligned left, numbers right, and "-" for None."""
     rows = list(rows)
     drawn = Table(title=title or None, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
     for number, name in enumerate(header):
@@ -58,22 +64,26 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -
         drawn.add_column(name, justify="left" if is_text else "right", overflow="fold")
     for row in rows:
         drawn.add_row(*("-" if cell is None else str(cell) for cell in row))
-    (_out if _out.is_terminal else Console(markup=False, highlight=False, emoji=False, width=160)).print(drawn)
+    console = _out if _out.is_terminal else Console(markup=False, highlight=False, emoji=False, width=_LOG_WIDTH)
+    console.print(drawn)
 
 
-def result(found: Result, draw: Callable[[Result], None], *, as_json: bool) -> None:
+def result(value: Result, draw: Callable[[Result], None], *, as_json: bool) -> None:
+    """Print `value` as JSON, or else with `draw`."""
     if as_json:
-        print(json.dumps(found, indent=1))
+        print(json.dumps(value, indent=1))
     else:
-        draw(found)
+        draw(value)
 
 
 def warnings(messages: Iterable[str]) -> None:
+    """Print each message as a warning."""
     for message in messages:
         line(f"Warning: {message}")
 
 
 def output(built: "Output", database: Path) -> None:
+    """Print the summary of `build`, `label` or `learn`, and what to do next."""
     summary, folder = built.summary, built.folder
     line(
         f"{summary['utterances']} utterances, {summary['minutes']} minutes. "
@@ -81,27 +91,7 @@ def output(built: "Output", database: Path) -> None:
     )
     if summary["rules_tried"]:
         line(f"{summary['rules_kept']} of {summary['rules_tried']} candidate rules were kept.")
-    rows = [
-        (
-            word,
-            ", ".join(f"{form} {count}" for form, count in list(entry["forms"].items())[:3]),
-            *(entry.get("percent_correct", {}).get(name) for name in ("predictor", "stock")),
-        )
-        for word, entry in list(summary["words"].items())[:_MOST_ROWS]
-    ]
-    if scores := summary.get("held_out"):
-        rows.append(
-            (
-                f"all {len(summary['words'])}",
-                "",
-                scores["percent_correct"]["predictor"],
-                scores["percent_correct"]["stock"],
-            )
-        )
-        table("", ("Word", "Commonest forms", f"{summary['settings']['predictor']} %", "Canonical %"), rows)
-        line("The percentages are agreement with the labels, on utterances that the rules were not learned from.")
-    elif rows:
-        table("", ("Word", "Commonest forms"), (row[:2] for row in rows))
+    _varying_words(summary)
     for kind, reasons in (("skipped", summary["skipped"]), ("suspect", summary["suspect"])):
         for name, reason in list(reasons.items())[:_MOST_ROWS]:
             line(f"{kind.capitalize()} {name}: {reason}")
@@ -111,74 +101,102 @@ def output(built: "Output", database: Path) -> None:
         line(f"Words that the dictionary lacks ({len(summary['unknown_words'])}) are listed in unknown-words.txt.")
     warnings(summary["warnings"])
     line(f"\nWritten to {folder}. Next:\n  open {typed(folder / 'report.html')}")
-    if not scores:
-        line(f"  festvox-postlex learn {typed(folder)}")
-    elif summary["settings"]["voice_directory"] and folder != database:
-        line(
-            f"  festvox-postlex install {typed(database)}"
-            + f" --from {typed(folder)}" * (folder != database / "postlex")
-        )
-    elif summary["settings"]["dictionary"]:
-        line(f"  festvox-postlex evaluate {typed(folder)}")
-    else:
-        line(f'  festvox-postlex say "The end of the road" --rules {typed(folder)}')
+    line(f"  festvox-postlex {_next_command(summary, folder, database)}")
 
 
-def faults(found: Sequence["Fault"]) -> None:
-    for subject, message, serious in found:
+def _varying_words(summary: "Summary") -> None:
+    """Print the most often changed words with their forms, and their held-out scores if there are any."""
+    rows: list[tuple[object, ...]] = []
+    for word, entry in list(summary["words"].items())[:_MOST_ROWS]:
+        forms = ", ".join(f"{form} {count}" for form, count in list(entry["forms"].items())[:_MOST_FORMS])
+        correct = entry.get("percent_correct", {})
+        rows.append((word, forms, correct.get("predictor"), correct.get("stock")))
+    if "held_out" in summary:
+        correct = summary["held_out"]["percent_correct"]
+        rows.append((f"all {len(summary['words'])}", "", correct["predictor"], correct["stock"]))
+        table("", ("Word", "Commonest forms", f"{summary['settings']['predictor']} %", "Canonical %"), rows)
+        line("The percentages are agreement with the labels, on utterances that the rules were not learned from.")
+    elif rows:
+        table("", ("Word", "Commonest forms"), ((word, forms) for word, forms, *_ in rows))
+
+
+def _next_command(summary: "Summary", folder: Path, database: Path) -> str:
+    """Return the arguments of the command to suggest after a build."""
+    if "held_out" not in summary:
+        return f"learn {typed(folder)}"
+    if summary["settings"]["voice_directory"] and folder != database:
+        source = "" if folder == database / "postlex" else f" --from {typed(folder)}"
+        return f"install {typed(database)}{source}"
+    if summary["settings"]["dictionary"]:
+        return f"evaluate {typed(folder)}"
+    return f'say "The end of the road" --rules {typed(folder)}'
+
+
+def faults(all_faults: Sequence["Fault"]) -> None:
+    """Print the result of `check`."""
+    for subject, message, serious in all_faults:
         line(f"{'Fault' if serious else 'Note'}: {subject}: {message}")
-    serious_count = sum(fault.serious for fault in found)
-    line(f"Faults: {serious_count}. Notes: {len(found) - serious_count}.")
+    serious_count = sum(fault.serious for fault in all_faults)
+    line(f"Faults: {serious_count}. Notes: {len(all_faults) - serious_count}.")
 
 
-def verdicts(found: Sequence["Verdict"], folder: Path) -> None:
-    rows = ((v.rule, v.tokens, f"{v.better}/{v.tested}", v.gain, ("kept " * v.kept + v.reason).strip()) for v in found)
+def verdicts(all_verdicts: Sequence["Verdict"], folder: Path) -> None:
+    """Print the result of `validate`, whose files are in `folder`."""
+    rows = []
+    for verdict in all_verdicts:
+        outcome = f"kept {verdict.reason}" if verdict.kept else verdict.reason
+        rows.append((verdict.rule, verdict.tokens, f"{verdict.better}/{verdict.tested}", verdict.gain, outcome.strip()))
     table("", ("Rule", "Tokens", "Fits better", "Gain", "Verdict"), rows)
     line(f"Written to {folder / 'validation.tsv'} and validation.svg.")
 
 
-def changes(found: Sequence["Change"], wave: Path, *, ruled: bool) -> None:
-    for change in found:
+def changes(changed_words: Sequence["Change"], wave: Path, *, ruled: bool) -> None:
+    """Print the result of `say`. `ruled` is whether it was given rules."""
+    for change in changed_words:
         line(f"{change.word}: {' '.join(change.canonical)} -> {' '.join(change.realised)}")
-    if not found:
+    if not changed_words:
         line("The rules changed no word." if ruled else "Spoken without rules; add them with --rules.")
     line(f"Written to {wave}.")
 
 
-def evaluation(found: dict[str, Any]) -> None:
-    systems, words = found["systems"], found["words"]
-    forms = [(word, form, entry) for word, each in words.items() for form, entry in each["forms"].items()]
-    line(f"Against {found['reference']}: {found['tokens']} tokens, and {found['undetermined']} undetermined.\n")
-    table(
-        "Distribution",
-        ("Word", "Form", "reference", *systems),
-        ((w, f, e["reference"], *(e[s]["count"] for s in systems)) for w, f, e in forms),
-    )
+def evaluation(report: dict[str, Any]) -> None:
+    """Print the result of `evaluate`."""
+    systems, words = report["systems"], report["words"]
+    counts, errors = [], []
+    for word, scores in words.items():
+        for form, entry in scores["forms"].items():
+            cells = [entry[system] for system in systems]
+            counts.append((word, form, entry["reference"], *(cell["count"] for cell in cells)))
+            errors.append((word, form, *(f"{cell['false_positives']} / {cell['false_negatives']}" for cell in cells)))
+    line(f"Against {report['reference']}: {report['tokens']} tokens, and {report['undetermined']} undetermined.\n")
+    table("Distribution", ("Word", "Form", "reference", *systems), counts)
     rows = [
-        (word, each["tokens"], each["undetermined"], *each["percent_correct"].values()) for word, each in words.items()
+        (word, scores["tokens"], scores["undetermined"], *scores["percent_correct"].values())
+        for word, scores in words.items()
     ]
-    total = ("all words", found["tokens"], found["undetermined"], *found["percent_correct"].values())
+    total = ("all words", report["tokens"], report["undetermined"], *report["percent_correct"].values())
     table("Percent correct", ("Word", "Tokens", "Undetermined", *systems), [*rows, total])
-    pairs = ((w, f, *(f"{e[s]['false_positives']} / {e[s]['false_negatives']}" for s in systems)) for w, f, e in forms)
-    table("False positives / false negatives", ("Word", "Form", *systems), pairs)
-    table("", ("", *systems), [("Phone error %", *found["phone_error"].values())])
-    if found["boundary_ms"] is not None:
-        line(f"Word boundaries are {found['boundary_ms']} ms from the reference's, on average.")
-    warnings(found["warnings"])
+    table("False positives / false negatives", ("Word", "Form", *systems), errors)
+    table("", ("", *systems), [("Phone error %", *report["phone_error"].values())])
+    if report["boundary_ms"] is not None:
+        line(f"Word boundaries are {report['boundary_ms']} ms from the reference's, on average.")
+    warnings(report["warnings"])
 
 
-def comparison(found: dict[str, Any]) -> None:
+def comparison(report: dict[str, Any]) -> None:
+    """Print the result of `compare`."""
     keys = ("phone_error", "word_error", "changed", "perplexity", "kilobytes", "synthesis_cost")
     header = ("", "Phone error %", "Word error %", "Changes %", "Perplexity", "Size kB", "Synthesis +%")
-    rows = ((name, *map(row.get, keys)) for name, row in found["rows"].items())
-    table(f"Against the labels of {found['tokens']} tokens in unseen utterances", header, rows)
+    rows = ((name, *map(row.get, keys)) for name, row in report["rows"].items())
+    table(f"Against the labels of {report['tokens']} tokens in unseen utterances", header, rows)
     line("In the perplexity of `commonest`, a word with under a hundred tokens has uniform forms.")
-    line(found["advice"])
+    line(report["advice"])
 
 
-def answers(found: dict[str, Any]) -> None:
-    rows = ((name, *row.values()) for name, row in found["scales"].items())
-    table(f"Listeners: {found['listeners']}", ("Scale", "Pairs", "Stock", "Learned", "Wilcoxon p"), rows)
+def answers(report: dict[str, Any]) -> None:
+    """Print the analysis of a listening test's answers."""
+    rows = ((name, *row.values()) for name, row in report["scales"].items())
+    table(f"Listeners: {report['listeners']}", ("Scale", "Pairs", "Stock", "Learned", "Wilcoxon p"), rows)
     table(
-        "Spearman's correlation", ("Scale", "With", "rho", "p"), (tuple(row.values()) for row in found["correlations"])
+        "Spearman's correlation", ("Scale", "With", "rho", "p"), (tuple(row.values()) for row in report["correlations"])
     )

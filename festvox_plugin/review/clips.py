@@ -10,17 +10,20 @@ from festvox_plugin.records.labels import LabelledUtterance
 from festvox_plugin.review.html import audio_url
 
 _CONTEXT = 0.35  # seconds on either side
+_LONGEST_TOKEN = 2  # seconds that are played of it
+_HALF_WINDOW = 0.035  # seconds analysed on either side of a formant measurement
+_FORMANT_CEILING = 5250  # Hz
 
 
 def clip(utterance: LabelledUtterance, position: int) -> dict[str, Any]:
     """Return a token with its context as audio, and where in that it starts and ends. Empty if there is no audio."""
     start, end = utterance.spans()[position - 1]
     first = max(start - _CONTEXT, 0.0)
-    try:
-        samples = read_audio(utterance.audio, first, min(end, start + 2) + _CONTEXT) if utterance.audio else None
-    except PostlexError:  # the recordings have moved since they were labelled
+    if not utterance.audio:
         return {}
-    if samples is None:
+    try:
+        samples = read_audio(utterance.audio, first, min(end, start + _LONGEST_TOKEN) + _CONTEXT)
+    except PostlexError:  # the recordings have moved since they were labelled
         return {}
     return {
         "audio": audio_url(samples, SAMPLE_RATE, "ULAW"),
@@ -30,13 +33,15 @@ def clip(utterance: LabelledUtterance, position: int) -> dict[str, Any]:
 
 
 def formants(utterance: LabelledUtterance, time: float) -> list[int] | None:
-    """Return the first two formants in Hz, as Praat finds them."""
+    """Return F1 and F2 in Hz at `time` seconds, by Praat's Burg method; None if they cannot be measured."""
     import parselmouth
 
     try:
-        samples = read_audio(utterance.audio, max(time - 0.035, 0.0), time + 0.035) if utterance.audio else ()
-        found = parselmouth.Sound(samples, SAMPLE_RATE).to_formant_burg(maximum_formant=5250)
+        samples = (
+            read_audio(utterance.audio, max(time - _HALF_WINDOW, 0.0), time + _HALF_WINDOW) if utterance.audio else ()
+        )
+        tracks = parselmouth.Sound(samples, SAMPLE_RATE).to_formant_burg(maximum_formant=_FORMANT_CEILING)
     except (PostlexError, parselmouth.PraatError, ValueError):
         return None
-    values = [found.get_value_at_time(number, found.duration / 2) for number in (1, 2)]
+    values = [tracks.get_value_at_time(number, tracks.duration / 2) for number in (1, 2)]
     return None if any(map(math.isnan, values)) else [round(value) for value in values]

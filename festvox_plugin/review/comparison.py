@@ -23,23 +23,27 @@ from festvox_plugin.records.speech import Phones
 from festvox_plugin.runtime.work import Progress, Work
 
 _TIMED_TEXTS = 30
-_WORTHWHILE = 0.95  # of the default's phone error
+_WORTHWHILE = 0.95  # a predictor is advised if its phone error is below this share of CART's
 
 
 def compare(
     folder: AnyPath, *, voice: AnyPath | None = None, jobs: int | None = None, progress: Progress | None = None
 ) -> dict[str, Any]:
-    """Return a row of errors, perplexity, size and synthesis cost for each, and advice. Nothing is written."""
+    """Score each predictor and baseline on held-out utterances, and advise on a choice. Nothing is written.
+
+    The result's "rows" have error rates and perplexity, and for a predictor the size and synthesis cost of its rules.
+    """
     options, labels = Options(jobs=jobs), read_labels(output_folder(folder))
     work, examples = Work(jobs, progress), Examples.of(labels)
     speaker = voice_of(labels, voice) if voice or not labels.settings.get("dictionary") else None
     tested = examples.determined.nonzero()[0].tolist()
+    canonical = [phones for _, phones in examples.keys]
+    texts = [utterance.text for utterance in examples.utterances[:_TIMED_TEXTS]]
 
     def errors(predicted: Sequence[Phones]) -> dict[str, float]:
-        changed = percent(sum(predicted[n] != examples.keys[n][1] for n in tested), len(tested))
-        return error_rates([predicted[n] for n in tested], [examples.realised[n] for n in tested]) | {
-            "changed": changed
-        }
+        rates = error_rates([predicted[number] for number in tested], [examples.realised[number] for number in tested])
+        changed = sum(predicted[number] != canonical[number] for number in tested)
+        return rates | {"changed": percent(changed, len(tested))}
 
     rows: dict[str, dict[str, float | None]] = {}
     with threadpool_limits(1):
@@ -48,15 +52,14 @@ def compare(
             trainer = new_trainer(name, examples, options, work)
             unseen = held_out(examples, trainer, work, probabilities=True)
             scheme = format_rules_file(trainer.train(examples.determined), "")
-            texts = [utterance.text for utterance in examples.utterances[:_TIMED_TEXTS]]
             rows[name] = {
                 **errors(unseen.predicted),
-                "perplexity": perplexity([unseen.probabilities[n] for n in tested]),
+                "perplexity": perplexity([unseen.probabilities[number] for number in tested]),
                 "kilobytes": round(len(scheme.encode()) / 1000),
                 "synthesis_cost": synthesis_cost(texts, speaker, scheme) if speaker else None,
             }
         baselines = baseline_perplexities(MapTrainer(examples))
-    rows["stock"] = {**errors([key[1] for key in examples.keys]), "perplexity": baselines["none"]}
+    rows["stock"] = {**errors(canonical), "perplexity": baselines["none"]}
     rows["commonest"] = {**errors(commonest_held_out(examples)), "perplexity": baselines["frequency"]}
     rows["uniform"] = {"perplexity": baselines["uniform"]}
     return {
@@ -67,6 +70,7 @@ def compare(
 
 
 def _advice(errors: dict[str, float]) -> str:
+    """Return which predictor to choose, given each one's phone error."""
     best = min(errors, key=errors.__getitem__)
     choice = (
         f"Choose {best} (learn --predictor {best}) for the fewest errors, or cart for rules that you can read."
@@ -102,5 +106,6 @@ def synthesis_cost(texts: Sequence[str], voice: Voice, prelude: str) -> float:
     )
     if run.complaint:
         raise PostlexError(f"The voice {voice.name} failed to speak ({run.complaint}). Try another with --voice.")
-    _, *fronts, whole = map(float, run.output.split())
-    return max(percent(sum(fronts[1::2]) - sum(fronts[::2]), 3 * whole), 0.0)
+    _warm_up, *front_end_times, synthesis_time = map(float, run.output.split())
+    rules_off, rules_on = front_end_times[::2], front_end_times[1::2]
+    return max(percent(sum(rules_on) - sum(rules_off), len(rules_on) * synthesis_time), 0.0)

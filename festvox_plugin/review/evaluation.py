@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from festvox_plugin.database.transcriptions import read_transcriptions
 from festvox_plugin.formats.labels_json import output_folder, read_labels
@@ -11,14 +11,24 @@ from festvox_plugin.formats.spreadsheet import read_table
 from festvox_plugin.labelling.transcribed import transcribed_phones
 from festvox_plugin.predictors.scores import error_rates, percent
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.labels import Labels
+from festvox_plugin.records.labels import Label, Labels
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Phones
 from festvox_plugin.review.correction_checker import CorrectionChecker
 
 Place = tuple[str, int]  # an utterance's id and a position in it
+Truth = dict[Place, Phones | None]  # None where the reference is undetermined
+Systems = dict[str, dict[Place, Phones]]  # by name, what each source of pronunciations gives
 
 _MOST_WORDS = 12
+
+
+class _Reference(NamedTuple):
+    """What the systems are scored against."""
+
+    truth: Truth
+    boundary_errors: list[float]  # seconds from each of its word boundaries to ours, if it has times
+    warnings: list[str]
 
 
 def evaluate(
@@ -30,22 +40,17 @@ def evaluate(
     """
     folder = output_folder(folder)
     labels = read_labels(folder)
-    tokens = {(each.id, n): label for each in labels.utterances for n, label in enumerate(each.tokens, 1)}
-    systems = {"labels": {place: label.realised for place, label in tokens.items()}} if reference else {}
-    systems |= _predictions(folder / "predictions.tsv")
-    systems["stock"] = {place: label.canonical for place, label in tokens.items()}
-    truth: dict[Place, Phones | None] = {
-        p: None if each.status == "undetermined" else each.realised for p, each in tokens.items()
+    tokens = {
+        (utterance.id, position): label
+        for utterance in labels.utterances
+        for position, label in enumerate(utterance.tokens, 1)
     }
-    warnings: list[str] = []
-    offsets: list[float] = []
-    if reference:
-        truth = _reference(Path(reference), labels, warnings, offsets)
-        if pinned := sum(tokens[place].status == "corrected" for place in truth):
-            warnings.append(
-                f"{pinned} of these tokens were corrected in this build, so their labels are not the aligner's."
-            )
-    if unscored := {place for place in truth if any(place not in system for system in systems.values())}:
+    systems = {"labels": {place: label.realised for place, label in tokens.items()}} if reference else {}
+    systems |= _read_predictions(folder / "predictions.tsv")
+    systems["stock"] = {place: label.canonical for place, label in tokens.items()}
+    truth, boundary_errors, warnings = _choose_reference(reference, labels, tokens)
+    unscored = {place for place in truth if any(place not in system for system in systems.values())}
+    if unscored:
         truth = {place: phones for place, phones in truth.items() if place not in unscored}
         warnings.append(f"{len(unscored)} tokens of suspect utterances were left out.")
     if not any(truth.values()):
@@ -57,84 +62,106 @@ def evaluate(
     changed = Counter(tokens[place].word for place, phones in truth.items() if phones != tokens[place].canonical)
     listed = words or labels.settings.get("words") or sorted(by_word, key=lambda word: -changed[word])[:_MOST_WORDS]
     warnings += [f'There is no token of "{word}" to score.' for word in words or () if word not in by_word]
-    known = {place: phones for place, phones in truth.items() if phones}
     return {
         "reference": str(reference) if reference else "the build's own labels, which is agreement and not accuracy",
         "systems": list(systems),
         **_scores(list(truth), truth, systems),
-        "phone_error": {
-            name: error_rates([each[p] for p in known], list(known.values()))["phone_error"]
-            for name, each in systems.items()
-        },
-        "boundary_ms": round(1000 * sum(offsets) / len(offsets), 1) if offsets else None,
+        "phone_error": _phone_errors(truth, systems),
+        "boundary_ms": round(1000 * sum(boundary_errors) / len(boundary_errors), 1) if boundary_errors else None,
         "words": {
-            word: _scores(by_word[word], truth, systems) | {"forms": _forms(by_word[word], truth, systems)}
+            word: _scores(by_word[word], truth, systems) | {"forms": _form_counts(by_word[word], truth, systems)}
             for word in listed
         },
         "warnings": warnings,
     }
 
 
-def _predictions(path: Path) -> dict[str, dict[Place, Phones]]:
+def _read_predictions(path: Path) -> Systems:
+    """Return the two systems in predictions.tsv, or none if nothing has been learned."""
     if not path.exists():
         return {}
+    systems: Systems = {"predictor": {}, "commonest": {}}
     try:
-        rows = [((name, int(at)), one, other) for _, (name, at, _, one, other) in read_table(path)[0][1:]]
+        rows, _ = read_table(path)
+        for _line, (utterance_id, position, _word, predicted, commonest) in rows[1:]:
+            place = utterance_id, int(position)
+            systems["predictor"][place] = tuple(predicted.split())
+            systems["commonest"][place] = tuple(commonest.split())
     except ValueError:
         raise PostlexError(f"{path}: the file is damaged. Run `learn` again.") from None
+    return systems
+
+
+def _choose_reference(path: AnyPath | None, labels: Labels, tokens: Mapping[Place, Label]) -> _Reference:
+    """Return the reference at `path`, or without one the labels themselves."""
+    if not path:
+        truth = {place: None if label.status == "undetermined" else label.realised for place, label in tokens.items()}
+        return _Reference(truth, [], [])
+    reference = _read_reference(Path(path), labels)
+    corrected = sum(tokens[place].status == "corrected" for place in reference.truth)
+    if corrected:
+        reference.warnings.append(
+            f"{corrected} of these tokens were corrected in this build, so their labels are not the aligner's."
+        )
+    return reference
+
+
+def _read_reference(path: Path, labels: Labels) -> _Reference:
+    """Read a corrections table, or time-aligned transcriptions."""
+    if not path.is_dir() and path.suffix.lower() not in (".textgrid", ".phn"):
+        corrections = CorrectionChecker.of(labels).gather([path])
+        return _Reference(corrections.tokens, [], corrections.warnings)
+    transcriptions = read_transcriptions(path)
+    truth: Truth = {}
+    boundary_errors = []
+    for utterance, analysis in zip(labels.utterances, labels.analyses, strict=True):
+        if utterance.id in transcriptions:
+            spans, words = utterance.spans(), transcriptions[utterance.id].words
+            truth |= {(utterance.id, position): None for position in range(1, len(spans) + 1)}
+            for index, word, phones in transcribed_phones(analysis.tokens, words, labels.phone_set):
+                truth[utterance.id, index + 1] = phones
+                start, end = spans[index]
+                boundary_errors += [abs(word.phones[0].start - start), abs(word.phones[-1].end - end)]
+    return _Reference(truth, boundary_errors, [])
+
+
+def _phone_errors(truth: Truth, systems: Systems) -> dict[str, float]:
+    """Return each system's phone error rate, in percent."""
+    known = {place: phones for place, phones in truth.items() if phones}
     return {
-        name: {row[0]: tuple(str(row[n]).split()) for row in rows} for n, name in ((1, "predictor"), (2, "commonest"))
+        name: error_rates([system[place] for place in known], list(known.values()))["phone_error"]
+        for name, system in systems.items()
     }
 
 
-def _reference(path: Path, labels: Labels, warnings: list[str], offsets: list[float]) -> dict[Place, Phones | None]:
-    """Read the reference. Where it has times, add how far each word boundary is from ours to `offsets`."""
-    if not path.is_dir() and path.suffix.lower() not in (".textgrid", ".phn"):
-        found = CorrectionChecker.of(labels).gather([path])
-        warnings += found.warnings
-        return found.tokens
-    transcriptions = read_transcriptions(path)
-    truth: dict[Place, Phones | None] = {}
-    for utterance, analysis in zip(labels.utterances, labels.analyses, strict=True):
-        if utterance.id in transcriptions:
-            spans = utterance.spans()
-            truth |= {(utterance.id, position): None for position in range(1, len(spans) + 1)}
-            for index, word, phones in transcribed_phones(
-                analysis.tokens, transcriptions[utterance.id].words, labels.phone_set
-            ):
-                truth[utterance.id, index + 1] = phones
-                offsets += [abs(word.phones[0].start - spans[index][0]), abs(word.phones[-1].end - spans[index][1])]
-    return truth
-
-
-def _scores(
-    places: list[Place], truth: Mapping[Place, Phones | None], systems: Mapping[str, Mapping[Place, Phones]]
-) -> dict[str, Any]:
+def _scores(places: list[Place], truth: Truth, systems: Systems) -> dict[str, Any]:
+    """Return how many of these tokens can be scored, and the percentage that each system gets right."""
     known = [place for place in places if truth[place]]
     return {
         "tokens": len(known),
         "undetermined": len(places) - len(known),
         "percent_correct": {
-            name: percent(sum(each[p] == truth[p] for p in known), len(known)) for name, each in systems.items()
+            name: percent(sum(system[place] == truth[place] for place in known), len(known))
+            for name, system in systems.items()
         },
     }
 
 
-def _forms(
-    places: list[Place], truth: Mapping[Place, Phones | None], systems: Mapping[str, Mapping[Place, Phones]]
-) -> dict[str, Any]:
-    known = [place for place in places if truth[place]]
-    counts = Counter(phones for place in known if (phones := truth[place]))
-    counts.update({each[place]: 0 for each in systems.values() for place in known})
-    return {
-        " ".join(form): {"reference": count}
-        | {
-            name: {
-                "count": sum(each[place] == form for place in known),
-                "false_positives": sum(each[place] == form != truth[place] for place in known),
-                "false_negatives": sum(each[place] != form == truth[place] for place in known),
+def _form_counts(places: list[Place], truth: Truth, systems: Systems) -> dict[str, Any]:
+    """Return for each form of one word its count in the reference, and each system's count and errors."""
+    known = {place: truth[place] for place in places if truth[place]}
+    counts = Counter(phones for phones in known.values() if phones)
+    counts.update({system[place]: 0 for system in systems.values() for place in known})  # forms the reference lacks
+    forms = {}
+    for form, count in counts.most_common():
+        in_reference = {place for place, phones in known.items() if phones == form}
+        entry: dict[str, Any] = {"reference": count}
+        for name, system in systems.items():
+            chosen = {place for place in known if system[place] == form}
+            entry[name] = {
+                "count": len(chosen),
+                "false_positives": len(chosen - in_reference),
+                "false_negatives": len(in_reference - chosen),
             }
-            for name, each in systems.items()
-        }
-        for form, count in counts.most_common()
-    }
+        forms[" ".join(form)] = entry
+    return forms

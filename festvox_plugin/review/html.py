@@ -12,10 +12,15 @@ from lxml.html import builder, tostring
 from align.arrays import Floats
 
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:; media-src data:"
+_PEAK = 0.8  # of full scale
+_SILENCE = 1e-6  # a peak below this is amplified no further
 
 
 def format_page(title: str, script: str, data: object) -> str:
-    """Users' text travels only as JSON, and the scripts put it into the page only as text."""
+    """Return a page that runs the assets named in `script`, separated by spaces, on `data`.
+
+    Users' text travels only as JSON, and the scripts put it into the page only as text.
+    """
 
     def asset(name: str) -> str:
         return (files("festvox_plugin.review") / "assets" / name).read_text("utf-8")
@@ -41,10 +46,13 @@ def format_page(title: str, script: str, data: object) -> str:
 
 
 def data_url(kind: str, content: bytes) -> str:
+    """Return `content` as a data: URL of the MIME type `kind`."""
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def audio_url(samples: Floats, rate: int, subtype: str) -> str:
+    """Return (samples,) audio at `rate` Hz as a peak-normalised WAV data: URL. `subtype` is soundfile's encoding."""
     file = io.BytesIO()
-    soundfile.write(file, samples * (0.8 / max(float(np.abs(samples).max()), 1e-6)), rate, subtype, format="WAV")
+    scale = _PEAK / max(float(np.abs(samples).max()), _SILENCE)
+    soundfile.write(file, samples * scale, rate, subtype, format="WAV")
     return data_url("audio/wav", file.getvalue())

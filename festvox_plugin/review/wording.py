@@ -30,18 +30,23 @@ _DISTANCES = {0: "", 1: "next ", 2: "next but one ", -1: "previous ", -2: "last 
 
 
 def in_words(question: Question) -> str:
-    """For example: the next syllable's stress is 1."""
+    """Return a tree's question in English, such as: the next syllable's stress is 1."""
     *steps, last = question.feature.split(".")
     name = last.removeprefix("lisp_postlex_")
     distance = sum(step.count("n") - step.count("p") for step in steps if re.fullmatch("n+|p+", step))
-    unit = (
-        "syllable"
-        if "R:Syllable" in steps
-        else "phone"
-        if "R:Segment" in steps or name in ("name", "edge", "stress")
-        else "word"
-    )
+    unit = _unit(steps, name)
     subject = _SUBJECTS.get(name, name)
-    owner = _DISTANCES.get(distance, "") + f"{unit}'s " * (distance != 0 and subject != unit)
+    owner = _DISTANCES.get(distance, "")
+    if distance != 0 and subject != unit:
+        owner += f"{unit}'s "
     values = " ".join(_VALUES.get(name, {}).get(value, value) for value in question.operands)
     return f"the {owner}{subject} {_VERBS[question.operator]} {values}"
+
+
+def _unit(steps: list[str], name: str) -> str:
+    """Return what a Festival feature path moves over, given its steps and its feature's name."""
+    if "R:Syllable" in steps:
+        return "syllable"
+    if "R:Segment" in steps or name in ("name", "edge", "stress"):
+        return "phone"
+    return "word"
