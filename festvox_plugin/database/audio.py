@@ -16,7 +16,7 @@ from festvox_plugin.records.errors import PostlexError
 SUFFIXES = (".wav", ".flac", ".sph", ".nist", ".wv1", ".aiff", ".aif", ".ogg", ".oga", ".opus", ".mp3")  # best first
 LONGEST_SECONDS = 1200
 _SHORTEST_SECONDS = 0.05
-_LOWEST_RATE = 6000
+_LOWEST_RATE = 6000  # Hz
 
 
 @contextmanager
@@ -41,7 +41,7 @@ def open_audio(path: Path) -> Iterator[soundfile.SoundFile]:
 
 
 def read_audio(path: Path, start: float = 0.0, end: float = LONGEST_SECONDS) -> Floats:
-    """Return mono samples at the models' rate, between two times in seconds."""
+    """Return (samples,) float32 mono audio at the models' sample rate, between two times in seconds."""
     with open_audio(path) as sound:
         rate = sound.samplerate
         first = min(round(start * rate), sound.frames - 1)

@@ -44,6 +44,7 @@ class Dictionary:
         return [word for piece in pieces for word in (self._words(piece) if len(piece) < 200 else [piece])]
 
     def lacking(self, text: str) -> list[str]:
+        """Return the words of `text` that are not listed, in order and with repeats."""
         return [word for word in self.split(text) if word not in self.entries and word not in _PAUSES]
 
     def _words(self, piece: str) -> Iterator[str]:
@@ -65,6 +66,7 @@ class Dictionary:
 
 
 def read_dictionary(path: Path) -> Dictionary:
+    """Read a file with a word and its phones on each line. Words are put in lower case."""
     entries: dict[str, list[tuple[int, str]]] = {}
     for number, line in content_lines(_apostrophes(read_text(path))):
         word, *rest = line.partition(" #")[0].split(None, 1)
@@ -77,6 +79,7 @@ def read_dictionary(path: Path) -> Dictionary:
 
 
 def unmarked(form: list[tuple[str, int | None]]) -> Phones:
+    """Return the phones of a form, without their stress."""
     return tuple(phone for phone, _ in form)
 
 

@@ -42,6 +42,10 @@ class Database:
 
 
 def read_database(root: Path) -> Database:
+    """Pair the texts under `root` with its recordings, and say what is wrong with those left over.
+
+    The texts come from etc/txt.done.data, or else from a table or from a transcript beside each recording.
+    """
     if not root.is_dir():
         raise PostlexError(f"{root}: {'not a folder' if root.exists() else 'not found'}. {_LAYOUTS}")
     listing = root / "etc" / "txt.done.data"
@@ -80,6 +84,7 @@ def read_database(root: Path) -> Database:
 
 
 def _near(name: str, others: list[str], number: int) -> str:
+    """Return a hint that names the closest of `others` to `name`, or "". `number` counts the names tried."""
     folded = {other.casefold(): other for other in others[:2000]} if number < _MOST_NEAR_MATCHES else {}
     near = difflib.get_close_matches(name.casefold(), folded, 1, 0.8)
     return f"If {folded[near[0]]} is meant, give both one name." if near else ""
@@ -137,6 +142,7 @@ def _tables(root: Path, files: list[Path], recordings: dict[str, Path]) -> Itera
 
 
 def _table(path: Path, recordings: dict[str, Path]) -> Prompts:
+    """Read the texts of one table, whose ids are in the column that names the most recordings."""
     rows, delimiter = read_table(path)
     prompts = Prompts()
     votes = Counter(n for _, cells in rows for n, cell in enumerate(cells) if _name(cell) in recordings)

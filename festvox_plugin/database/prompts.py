@@ -1,7 +1,7 @@
 """Read and write `txt.done.data`, FestVox's list of prompts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 
-_START = re.compile(r'\( ?("[^"]+"(?= ?["“])|[^"“]+?) ?(["“].*)')
+_ID_AND_REST = re.compile(r'\( ?("[^"]+"(?= ?["“])|[^"“]+?) ?(["“].*)')
 _TEXT = re.compile(r'["“](.*)["”] ?(?:\(\(.{0,999}\)\) ?)?\) ?(?:[;#][^"]*)?')  # FestVox allows ((features)) after it
 LONGEST_TEXT = 25_000  # characters; more than can be said in the longest recording
 _LONGEST_ID = 200  # bytes; file systems allow 255
@@ -47,40 +47,51 @@ def _is_file_name(name: str) -> bool:
 
 def read_prompts(path: Path) -> Prompts:
     """Read entries of the form `( id "text" )`. A text may run over several lines."""
-    entries: list[tuple[int, str]] = []
-    for number, spaced in content_lines(read_text(path)):
-        line = " ".join(spaced.split())
-        if entries and not line.startswith("(") and _is_open(entries[-1][1]):
-            entries[-1] = (entries[-1][0], f"{entries[-1][1]} {line}")
-        else:
-            entries.append((number, line))
-
     prompts = Prompts()
-    for number, entry in entries:
+    for number, entry in _entries(read_text(path)):
         place = f"{path}:{number}"
-        if not (start := _START.fullmatch(entry)):
+        parts = _ID_AND_REST.fullmatch(entry)
+        if not parts:
             prompts.skipped[f"line {number}"] = f'{place}: this is not a prompt. Write ( id "The text." ).'
             continue
-        name = start[1].strip('"')
-        if text := _TEXT.fullmatch(start[2]):
+        name = parts[1].strip('"')
+        text = _TEXT.fullmatch(parts[2])
+        if text:
             prompts.add(name, re.sub(r'\\(["\\])', r"\1", text[1]), place)
         else:
             prompts.skipped[name] = f'{place}: the text of {name} is not closed. End it with " ).'
     return prompts
 
 
+def _entries(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the number of each entry's first line, and the entry on one line with single spaces."""
+    first_line, entry = 0, ""
+    for number, spaced in content_lines(text):
+        line = " ".join(spaced.split())
+        if not line.startswith("(") and _is_open(entry):
+            entry = f"{entry} {line}"
+            continue
+        if entry:
+            yield first_line, entry
+        first_line, entry = number, line
+    if entry:
+        yield first_line, entry
+
+
 def _is_open(entry: str) -> bool:
+    """Return whether `entry` has begun but not ended, so that the next line may continue it."""
     return entry.startswith("(") and len(entry) < LONGEST_TEXT and not re.search(r'["”)] ?\) ?(?:[;#][^"]*)?$', entry)
 
 
 def format_prompts(texts: Mapping[str, str]) -> str:
+    """Return a `txt.done.data` for `texts`, which are by utterance id."""
     return "".join(f"( {name} {quote(text)} )\n" for name, text in texts.items())
 
 
 def read_sentences(path: Path) -> dict[str, str]:
     """Read a file with a sentence on each line, or else a list of prompts."""
     lines = dict(content_lines(read_text(path)))
-    if lines and all(_START.fullmatch(" ".join(line.split())) for line in lines.values()):
+    if lines and all(_ID_AND_REST.fullmatch(" ".join(line.split())) for line in lines.values()):
         return read_prompts(path).texts
     if not lines:
         raise PostlexError(f"{path}: there are no sentences. Write one a line.")

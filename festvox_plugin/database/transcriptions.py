@@ -13,6 +13,7 @@ from festvox_plugin.records.output import MARKER
 _TIMIT_RATE = 16_000
 _SILENT = {"", "h#", "pau", "epi", "sil", "sp", "spn", "q", "#"}
 _CLOSURES = {"bcl": "b", "dcl": "d", "gcl": "g", "pcl": "p", "tcl": "t", "kcl": "k"}
+_AFFRICATE_STOPS = {"ch": "t", "jh": "d"}
 # The narrow phones of TIMIT and Buckeye, in the phones that Festival's US voices can say.
 _BROAD = {
     "ax-h": "ax", "axr": "er", "ix": "ih", "ux": "uw", "hv": "hh", "dx": "d", "tq": "t", "nx": "n",
@@ -22,6 +23,8 @@ _BROAD = {
 
 @dataclass(frozen=True, slots=True)
 class Word:
+    """One transcribed word, with its phones in the transcriber's own symbols."""
+
     text: str
     phones: tuple[Interval, ...]  # none if it was swallowed, or if the transcriber could not tell
     has_schwa: bool = True  # whether its alphabet has one
@@ -29,33 +32,43 @@ class Word:
 
 @dataclass(frozen=True, slots=True)
 class Transcription:
+    """The words of one utterance, and the file that they came from."""
+
     path: Path
     words: list[Word]
 
 
 def read_transcriptions(folder: Path) -> dict[str, Transcription]:
     """Return the utterances in and under `folder` by id. TIMIT's own names repeat, so those get their folder's."""
-    found = sorted(folder.rglob("*"))
-    ours = {path.parent for path in found if path.name == MARKER} - {folder}  # output folders
-    others = [path for path in found if path.is_file() and path.name[0] != "." and ours.isdisjoint(path.parents)]
-    paths = [folder] if folder.is_file() else others
+    paths = [folder] if folder.is_file() else _files_under(folder)
     siblings = {(path.with_suffix(""), path.suffix.lower()): path for path in paths}
     read: list[tuple[str, Transcription]] = []
     for path in paths:
         if path.suffix.lower() == ".phn":
-            words = siblings.get((path.with_suffix(""), ".wrd"), path.with_suffix(".wrd"))
-            read.append((path.stem, Transcription(path, _by_word(_timit(words), list(_joined(_timit(path)))))))
+            word_file = siblings.get((path.with_suffix(""), ".wrd"), path.with_suffix(".wrd"))
+            words = _by_word(_read_timit(word_file), list(_join_closures(_read_timit(path))))
+            read.append((path.stem, Transcription(path, words)))
         elif path.suffix.lower() == ".textgrid":
             read.append((path.stem, Transcription(path, _by_word(*read_textgrid(path)))))
         elif path.suffix.lower() == ".words":
-            read += [(f"{path.stem}-{n:04}", Transcription(path, words)) for n, words in enumerate(_buckeye(path), 1)]
+            for number, words in enumerate(_read_buckeye(path), 1):
+                read.append((f"{path.stem}-{number:04}", Transcription(path, words)))
     if not read:
         raise PostlexError(
             f"{folder}: there are no labels here. Give an output folder of `label`, or a folder of .phn and .wrd, "
             ".words or .TextGrid files."
         )
-    repeated = len(dict(read)) < len(read)
-    return {f"{each.path.parent.name}_{name}" if repeated else name: each for name, each in read}
+    by_name = dict(read)
+    if len(by_name) == len(read):
+        return by_name
+    return {f"{transcription.path.parent.name}_{name}": transcription for name, transcription in read}
+
+
+def _files_under(folder: Path) -> list[Path]:
+    """Return the files in and under `folder`, but for hidden ones and those of our own output folders."""
+    paths = sorted(folder.rglob("*"))
+    outputs = {path.parent for path in paths if path.name == MARKER} - {folder}
+    return [path for path in paths if path.is_file() and path.name[0] != "." and outputs.isdisjoint(path.parents)]
 
 
 def broad(symbol: str, known: Collection[str]) -> str | None:
@@ -68,17 +81,20 @@ def broad(symbol: str, known: Collection[str]) -> str | None:
     return next((phone for phone in (_BROAD.get(plain), symbol, plain, plain.upper()) if phone in known), None)
 
 
-def _timit(path: Path) -> list[Interval]:
+def _read_timit(path: Path) -> list[Interval]:
+    """Read a .phn or .wrd file, and turn its sample numbers into seconds."""
     intervals = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        if match := re.fullmatch(r"\s*(\d{1,12})\s+(\d{1,12})\s+(\S+)\s*", line, re.ASCII):
-            intervals.append(Interval(int(match[1]) / _TIMIT_RATE, int(match[2]) / _TIMIT_RATE, match[3].lower()))
+        match = re.fullmatch(r"\s*(\d{1,12})\s+(\d{1,12})\s+(\S+)\s*", line, re.ASCII)
+        if match:
+            start, end, name = match.groups()
+            intervals.append(Interval(int(start) / _TIMIT_RATE, int(end) / _TIMIT_RATE, name.lower()))
         elif line.strip() and line.lstrip()[0] not in "#;":
             raise PostlexError(f"{path}:{number}: this is not a TIMIT label. Write two sample numbers and a name.")
     return intervals
 
 
-def _joined(phones: list[Interval]) -> Iterator[Interval]:
+def _join_closures(phones: list[Interval]) -> Iterator[Interval]:
     """Join each closure to its release. One with no release is the stop itself."""
     for before, phone, after in zip([None, *phones], phones, [*phones[1:], None], strict=False):
         if not (after and _releases(phone, after)):
@@ -87,39 +103,46 @@ def _joined(phones: list[Interval]) -> Iterator[Interval]:
 
 
 def _releases(closure: Interval, phone: Interval) -> bool:
-    return _CLOSURES.get(closure.text) == {"ch": "t", "jh": "d"}.get(phone.text, phone.text)
+    """Return whether `phone` is the release of `closure`, as `t` and `ch` are of `tcl`."""
+    return _CLOSURES.get(closure.text) == _AFFRICATE_STOPS.get(phone.text, phone.text)
 
 
 def _by_word(words: list[Interval], phones: list[Interval]) -> list[Word]:
     """Give each phone to the first word that holds its middle."""
     words = [word for word in words if word.text.lower() not in ("sil", "sp") and word.text[0] not in "<{["]
-    owned: list[list[Interval]] = [[] for _ in words]
-    at = 0
+    word_phones: list[list[Interval]] = [[] for _ in words]
+    index = 0
     for start, end, text in phones:
-        while at < len(words) and words[at].end < (start + end) / 2:
-            at += 1
-        if at < len(words) and words[at].start <= (start + end) / 2 and text.lower() not in _SILENT:
-            owned[at] += _shared(text.split(), start, end)
-    return [Word(word.text, tuple(own)) for word, own in zip(words, owned, strict=True)]
+        middle = (start + end) / 2
+        while index < len(words) and words[index].end < middle:
+            index += 1
+        if index < len(words) and words[index].start <= middle and text.lower() not in _SILENT:
+            word_phones[index] += _even_intervals(text.split(), start, end)
+    return [Word(word.text, tuple(intervals)) for word, intervals in zip(words, word_phones, strict=True)]
 
 
-def _shared(symbols: list[str], start: float, end: float) -> list[Interval]:
+def _even_intervals(symbols: list[str], start: float, end: float) -> list[Interval]:
+    """Share a stretch of time equally among `symbols`."""
     step = (end - start) / max(len(symbols), 1)
     return [Interval(start + n * step, start + (n + 1) * step, symbol) for n, symbol in enumerate(symbols)]
 
 
-def _buckeye(path: Path) -> Iterator[list[Word]]:
+def _read_buckeye(path: Path) -> Iterator[list[Word]]:
     """Yield the stretches of words between pauses, noises and the interviewer's turns."""
     lines = [line.strip() for line in read_text(path).split("\n")]
     if "#" not in lines:
         raise PostlexError(f"{path}: its header does not end. Put a line with only # before the first word.")
     words: list[Word] = []
     start = 0.0
-    for number, line in enumerate(lines[lines.index("#") + 1 :], lines.index("#") + 2):
-        if match := re.fullmatch(r"(\d{1,9}\.?\d*)\s+\S+\s+([^;]+)(?:;[^;]*;([^;]*))?.*", line, re.ASCII):
-            end = max(float(match[1]), start)
-            if match[2][0] not in "<{":
-                words.append(Word(match[2].strip(), tuple(_shared((match[3] or "").split(), start, end)), False))
+    header_lines = lines.index("#") + 1
+    for number, line in enumerate(lines[header_lines:], header_lines + 1):
+        match = re.fullmatch(r"(\d{1,9}\.?\d*)\s+\S+\s+([^;]+)(?:;[^;]*;([^;]*))?.*", line, re.ASCII)
+        if match:
+            time, text, realised = match.groups("")
+            end = max(float(time), start)
+            if text[0] not in "<{":
+                phones = _even_intervals(realised.split(), start, end)
+                words.append(Word(text.strip(), tuple(phones), has_schwa=False))
             elif words:
                 yield words
                 words = []

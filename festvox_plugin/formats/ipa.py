@@ -1,6 +1,6 @@
 """Write phones in the IPA."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from festvox_plugin.formats.text import content_lines, read_text
@@ -19,7 +19,10 @@ _UNSTRESSED = {"ɜː": "ɚ", "iː": "i", "ʌ": "ə"}
 
 
 def ipa_table(phones: Collection[str], path: Path | None) -> tuple[Mapping[str, str], bool]:
-    """Return the IPA of each phone, and whether they were found to be US English."""
+    """Return the IPA of each phone, and whether the phones were recognised as US English.
+
+    `path` is a file with a phone and its IPA on each line. Without one, the phones must be US English or IPA.
+    """
     if path is None:
         if all(phone.lower() in _ENGLISH for phone in phones) and any(len(phone) > 1 for phone in phones):
             return {phone: _ENGLISH[phone.lower()] for phone in phones}, True
@@ -29,8 +32,10 @@ def ipa_table(phones: Collection[str], path: Path | None) -> tuple[Mapping[str, 
             f"The IPA of these phones is not known: {' '.join(sorted(phones))}. "
             "Give it with --ipa FILE: a phone and its IPA on each line."
         )
-    table = {fields[0]: fields[1] for _, line in content_lines(read_text(path)) if len(fields := line.split()) > 1}
-    if lacking := " ".join(sorted(set(phones) - table.keys())):
+    rows = (line.split() for _, line in content_lines(read_text(path)))
+    table = {fields[0]: fields[1] for fields in rows if len(fields) > 1}
+    lacking = " ".join(sorted(set(phones) - table.keys()))
+    if lacking:
         raise PostlexError(
             f"{path}: these phones have no IPA: {lacking}. Add a line for each: the phone, then its IPA."
         )
@@ -40,14 +45,28 @@ def ipa_table(phones: Collection[str], path: Path | None) -> tuple[Mapping[str, 
 def to_ipa(
     pronunciation: Pronunciation, table: Mapping[str, str], vowels: Collection[str], *, espeak: bool = False
 ) -> str:
-    """The IPA marks stress before the syllable; eSpeak, before the vowel."""
-    # Festival's lexicon marks all stresses alike. The main one is mostly the last that does not end the word.
-    main = max((n for n, syllable in enumerate(pronunciation[:-1]) if syllable.stress == 1), default=-1)
+    """Return a pronunciation in the IPA, with stress marked before the syllable; for `espeak`, before the vowel."""
     text = ""
-    for number, (phones, stress) in enumerate(pronunciation):
-        mark = ("ˈ" if stress == 1 and main in (number, -1) else "ˌ") if stress else ""
-        text += mark * (not espeak)
+    for (phones, stress), mark in zip(pronunciation, _stress_marks(pronunciation), strict=True):
+        if not espeak:
+            text += mark
         for phone in phones:
             symbol = table[phone] if stress else _UNSTRESSED.get(table[phone], table[phone])
-            text += mark * (espeak and phone in vowels) + (symbol if espeak else symbol.replace("ɜː", "ɝ"))
+            if espeak and phone in vowels:
+                text += mark
+            text += symbol if espeak else symbol.replace("ɜː", "ɝ")
     return text
+
+
+def _stress_marks(pronunciation: Pronunciation) -> Iterator[str]:
+    """Yield the mark of each syllable: primary, secondary or none.
+
+    Festival's lexicon marks all stresses alike. The primary one is mostly the last that does not end the word.
+    """
+    non_final = [number for number, syllable in enumerate(pronunciation[:-1]) if syllable.stress == 1]
+    primary = non_final[-1] if non_final else len(pronunciation) - 1
+    for number, syllable in enumerate(pronunciation):
+        if syllable.stress == 1 and number == primary:
+            yield "ˈ"
+        else:
+            yield "ˌ" if syllable.stress else ""

@@ -1,30 +1,39 @@
-"""FestVox's label files."""
+"""Write FestVox's label files: phones (.lab), HMM states (.sl) and state names."""
 
 from collections.abc import Iterable, Sequence
 
 from festvox_plugin.records.labels import Segment
 
-_FRAME = 0.005  # ClusterGen's
+_FRAME = 0.005  # ClusterGen's frame shift, in seconds
 
 
-def _frames(segments: Sequence[Segment]) -> list[list[int]]:
-    """Return where each state ends, in whole frames. ClusterGen needs a frame for each, and ends that agree."""
-    ends, last = [], 0
+def _state_end_frames(segments: Sequence[Segment]) -> list[list[int]]:
+    """Return where each segment's states end, in whole frames. ClusterGen needs a frame for each state."""
+    frames = []
+    last = 0
     for segment in segments:
-        ends.append([last := max(last + 1, round(time / _FRAME)) for time in (*segment.state_ends, segment.end)])
-    return ends
+        ends = []
+        for time in (*segment.state_ends, segment.end):
+            last = max(last + 1, round(time / _FRAME))
+            ends.append(last)
+        frames.append(ends)
+    return frames
 
 
 def format_lab(segments: Iterable[Segment]) -> str:
+    """Return an xlabel file: each phone's end in seconds, a colour that nothing reads, and its name."""
     return "#\n" + "".join(f"{segment.end:.4f} 125 {segment.phone}\n" for segment in segments)
 
 
 def format_lab_and_states(segments: Sequence[Segment]) -> tuple[str, str]:
-    """Return a .lab and its .sl, from the same frame counts."""
-    pairs = list(zip(segments, _frames(segments), strict=True))
-    states = (f"{end * _FRAME:.4f} 125 {n} {each.phone}\n" for each, ends in pairs for n, end in enumerate(ends, 1))
-    return format_lab(each._replace(end=ends[-1] * _FRAME) for each, ends in pairs), "#\n" + "".join(states)
+    """Return a .lab and its .sl, from the same frame counts, since ClusterGen needs their ends to agree."""
+    rounded, state_lines = [], []
+    for segment, ends in zip(segments, _state_end_frames(segments), strict=True):
+        rounded.append(segment._replace(end=ends[-1] * _FRAME))
+        state_lines += [f"{end * _FRAME:.4f} 125 {state} {segment.phone}\n" for state, end in enumerate(ends, 1)]
+    return format_lab(rounded), "#\n" + "".join(state_lines)
 
 
 def format_state_names(phones: Iterable[str]) -> str:
+    """Return FestVox's list of state names: each phone, then its three states."""
     return "".join(f"{phone} {phone}_1 {phone}_2 {phone}_3\n" for phone in phones)

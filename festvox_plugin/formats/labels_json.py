@@ -18,7 +18,10 @@ NAME = "labels.json"
 
 
 def format_labels(labels: Labels, folder: Path) -> str:
-    """A folder inside its database names it by a relative path, so that the two can move together."""
+    """Return the labels.json of the output folder `folder`, with an utterance on each line.
+
+    A folder inside its database names it by a relative path, so that the two can move together.
+    """
     database = labels.database.resolve()
     inside = folder.resolve().is_relative_to(database)
     head = {
@@ -37,12 +40,15 @@ def format_labels(labels: Labels, folder: Path) -> str:
             for name in ("rules", "forms", "changes", "skipped", "unknown_words", "warnings")
         },
     }
-    rows = (_row(*pair, labels.database) for pair in zip(labels.utterances, labels.analyses, strict=True))
+    pairs = zip(labels.utterances, labels.analyses, strict=True)
+    rows = (_format_utterance(utterance, analysis, labels.database) for utterance, analysis in pairs)
     lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
-    return f'{json.dumps(head)[:-1]}, "utterances": [\n{lines}\n]}}\n'
+    unclosed_head = json.dumps(head).removesuffix("}")
+    return f'{unclosed_head}, "utterances": [\n{lines}\n]}}\n'
 
 
-def _row(utterance: LabelledUtterance, analysis: Utterance, database: Path) -> dict[str, Any]:
+def _format_utterance(utterance: LabelledUtterance, analysis: Utterance, database: Path) -> dict[str, Any]:
+    """Return the JSON object of one utterance: its labels and its analysis together."""
     return {
         "id": utterance.id,
         "text": utterance.text,
@@ -69,6 +75,7 @@ def output_folder(path: AnyPath) -> Path:
 
 
 def read_labels(folder: Path) -> Labels:
+    """Read the labels.json of an output folder."""
     try:
         data = (folder / NAME).read_bytes()
     except OSError as error:
@@ -79,11 +86,12 @@ def read_labels(folder: Path) -> Labels:
 
 
 def parse_labels(data: bytes, folder: Path) -> Labels:
+    """Return the labels in `data`, the content of the labels.json of `folder`."""
     try:
         stored = json.loads(data)
         check_format(stored["format"], folder / NAME)
         database = (folder / stored["database"]).resolve()
-        pairs = [_pair(row, stored["features"], database) for row in stored["utterances"]]
+        pairs = [_parse_utterance(row, stored["features"], database) for row in stored["utterances"]]
         return Labels(
             database=database,
             phone_set=PhoneSet(**stored["phone_set"]),
@@ -97,23 +105,28 @@ def parse_labels(data: bytes, folder: Path) -> Labels:
         raise PostlexError(f"{folder / NAME}: the file is damaged. Run `build` or `label` again.") from None
 
 
-def _pair(row: dict[str, Any], features: list[str], database: Path) -> tuple[LabelledUtterance, Utterance]:
+def _parse_utterance(row: dict[str, Any], features: list[str], database: Path) -> tuple[LabelledUtterance, Utterance]:
+    """Return the labels and the analysis in one utterance's JSON object. `features` names its feature values."""
     tokens, labels = [], []
     for stored in row["tokens"]:
         values = dict(zip(features, map(sys.intern, stored.pop("features").split(" ")), strict=True))
-        tokens.append(Token(stored["word"], parse_syllables(stored.pop("syllables")), values))
-        stored.update(
-            realised=tuple(stored["realised"]), rules=tuple(stored["rules"]), rivals=tuple(map(tuple, stored["rivals"]))
-        )
-        labels.append(Label(canonical=phones_of(tokens[-1].canonical), **stored))
+        canonical = parse_syllables(stored.pop("syllables"))
+        tokens.append(Token(stored["word"], canonical, values))
+        stored["realised"] = tuple(stored["realised"])
+        stored["rules"] = tuple(stored["rules"])
+        stored["rivals"] = tuple(map(tuple, stored["rivals"]))
+        labels.append(Label(canonical=phones_of(canonical), **stored))
     utterance = LabelledUtterance(
         id=row["id"],
         text=row["text"],
         audio=row["audio"] and database / row["audio"],
         tokens=tuple(labels),
-        segments=tuple(Segment(sys.intern(phone), a, b, at, tuple(ends)) for phone, a, b, at, ends in row["segments"]),
+        segments=tuple(
+            Segment(sys.intern(phone), start, end, position, tuple(state_ends))
+            for phone, start, end, position, state_ends in row["segments"]
+        ),
         suspect=row["suspect"],
     )
-    if "/" in utterance.id:
+    if "/" in utterance.id:  # ids become file names
         raise ValueError(utterance.id)
     return utterance, Utterance(utterance.id, tuple(tokens))

@@ -8,7 +8,7 @@ from festvox_plugin.records.speech import Pronunciation, Syllable
 
 
 def format_pronunciation(pronunciation: Pronunciation) -> str:
-    """Return it as a Festival lexicon would."""
+    """Return a pronunciation as a Festival lexicon holds it: `((("ax") 0) (("g" "eh" "n") 1))`."""
     return "(" + " ".join(f"({strings(phones)} {stress})" for phones, stress in pronunciation) + ")"
 
 
@@ -21,4 +21,5 @@ def parse_syllables(text: str) -> Pronunciation:
 
 @cache
 def format_syllables(pronunciation: Pronunciation) -> str:
+    """Return a pronunciation in the one-line form that `parse_syllables` reads."""
     return " ".join(f"|{stress} {' '.join(phones)}" for phones, stress in pronunciation)

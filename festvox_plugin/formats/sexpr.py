@@ -8,7 +8,7 @@ from festvox_plugin.records.errors import PostlexError
 
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"\\]|\\.)*"|[()"]|[^\s()";]+', re.DOTALL)
 _ESCAPES = {"n": "\n", "t": "\t"}
-_DEEPEST = 200
+_DEEPEST = 200  # levels of nesting
 
 
 def quote(text: str) -> str:
@@ -22,6 +22,7 @@ def symbol(text: str) -> str:
 
 
 def strings(texts: Iterable[str]) -> str:
+    """Return `texts` as a Scheme list of strings."""
     return "(" + " ".join(map(quote, texts)) + ")"
 
 
@@ -34,22 +35,29 @@ def parse(text: str, source: object) -> list[Any]:
     """Return the expressions in `text` as nested lists of strings. Errors name `source`."""
     stack: list[list[Any]] = [[]]
     for match in _TOKEN.finditer(text):
-        token, fault = match[0], ""
+        token = match[0]
         if token == "(":
             stack.append([])
-            fault = f"lists are nested more than {_DEEPEST} deep" * (len(stack) > _DEEPEST)
+            if len(stack) > _DEEPEST:
+                raise _syntax_error(f"lists are nested more than {_DEEPEST} deep", match, source)
         elif token == ")" and len(stack) > 1:
             finished = stack.pop()
             stack[-1].append(finished)
         elif token in (")", '"'):
-            fault = f"this {token} has no partner"
+            raise _syntax_error(f"this {token} has no partner", match, source)
         elif token[0] == '"':
-            stack[-1].append(re.sub(r"(?s)\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1]))
+            stack[-1].append(_unquote(token))
         elif token[0] != ";":
             stack[-1].append(token)
-        if fault:
-            line = text.count("\n", 0, match.start()) + 1
-            raise PostlexError(f"{source}:{line}: {fault}. Check the brackets and quotes.")
     if len(stack) > 1:
         raise PostlexError(f"{source}: the file ends inside a list. Add the missing ), or make the file again.")
     return stack[0]
+
+
+def _unquote(string: str) -> str:
+    return re.sub(r"(?s)\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), string[1:-1])
+
+
+def _syntax_error(fault: str, token: re.Match[str], source: object) -> PostlexError:
+    line = token.string.count("\n", 0, token.start()) + 1
+    return PostlexError(f"{source}:{line}: {fault}. Check the brackets and quotes.")

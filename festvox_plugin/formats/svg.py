@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 
 def new_figure() -> "Figure":
+    """Return an empty figure of the size and margins that all our plots share."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7.5, 3.6))

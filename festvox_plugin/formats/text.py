@@ -1,4 +1,4 @@
-"""Read a text file however it was saved, and write one whole or not at all."""
+"""Read a text file, whatever its encoding, line ends or compression."""
 
 import codecs
 import gzip
@@ -10,7 +10,8 @@ from pathlib import Path
 
 from festvox_plugin.records.errors import PostlexError
 
-_MARKS = (
+_GZIP_MAGIC = b"\x1f\x8b"
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -27,7 +28,7 @@ def read_text(path: Path) -> str:
     """Return the text of `path` in composed Unicode, with plain spaces and line feeds."""
     try:
         data = path.read_bytes()
-        text = _decode(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data)
+        text = _decode(gzip.decompress(data) if data.startswith(_GZIP_MAGIC) else data)
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise PostlexError(f"{path}: the compressed file is damaged. Fetch it again.") from None
     except IsADirectoryError:
@@ -35,15 +36,16 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise PostlexError(f"{path}: {error.strerror}. Check the path and its permissions.") from None
     except UnicodeError:
-        text = "\0"
-    if "\0" in text:
+        text = None
+    if text is None or "\0" in text:
         raise PostlexError(f"{path}: this is not text in an encoding that can be told. Save it as UTF-8.")
     text = _LINE_END.sub("\n", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", text)
 
 
 def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """Decode by the byte order mark; else as UTF-16 if there are many zero bytes; else line by line."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     if data.count(0) > len(data) // 10:  # UTF-16 with no mark: ASCII characters are half zeros
@@ -58,7 +60,7 @@ def _decode_line(line: bytes) -> str:
     except UnicodeDecodeError:
         if _NOT_WESTERN.search(_WESTERN_UTF8.sub(b" ", line)):
             raise
-        pieces = _WESTERN_UTF8.split(line)
+        pieces = _WESTERN_UTF8.split(line)  # the odd ones are the matches
         return "".join(piece.decode("utf-8" if n % 2 else "cp1252") for n, piece in enumerate(pieces))
 
 

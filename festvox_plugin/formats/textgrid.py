@@ -11,6 +11,8 @@ from festvox_plugin.records.labels import LabelledUtterance
 
 
 class Interval(NamedTuple):
+    """A labelled stretch of a tier, in seconds."""
+
     start: float
     end: float
     text: str
@@ -18,11 +20,13 @@ class Interval(NamedTuple):
 
 def format_textgrid(utterance: LabelledUtterance) -> str:
     """Return Praat's long text format. Parselmouth takes one boundary at a time, which is too slow."""
-    end, spans = utterance.segments[-1].end, list(zip(utterance.spans(), utterance.tokens, strict=True))
+    end = utterance.segments[-1].end
+    phones = [segment for segment in utterance.segments if segment.position]
+    spans = list(zip(utterance.spans(), utterance.tokens, strict=True))
     tiers = {
         "words": [Interval(*span, label.word) for span, label in spans],
         "canonical": [Interval(*span, " ".join(label.canonical)) for span, label in spans],
-        "realised": [Interval(each.start, each.end, each.phone) for each in utterance.segments if each.position],
+        "realised": [Interval(segment.start, segment.end, segment.phone) for segment in phones],
     }
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", "xmin = 0", f"xmax = {end}"]
     lines += ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]
@@ -38,6 +42,7 @@ def format_textgrid(utterance: LabelledUtterance) -> str:
 
 
 def _with_gaps(spoken: Sequence[Interval], end: float) -> Iterator[Interval]:
+    """Yield `spoken` with empty intervals in its gaps, since a Praat tier must run from 0 to `end`."""
     reached = 0.0
     for interval in spoken:
         if interval.start > reached:
@@ -50,6 +55,16 @@ def _with_gaps(spoken: Sequence[Interval], end: float) -> Iterator[Interval]:
 
 def read_textgrid(path: Path) -> tuple[list[Interval], list[Interval]]:
     """Return the words, and all the intervals of the realised phones."""
+    tiers = _read_interval_tiers(path)
+    words = _find_tier(tiers, ("word",))
+    phones = _find_tier(tiers, ("realis", "realiz", "phone"))
+    if words is None or phones is None:
+        raise PostlexError(f"{path}: it needs a tier named words, and one named realised or phones. Rename them.")
+    return [word for word in words if word.text], phones
+
+
+def _read_interval_tiers(path: Path) -> dict[str, list[Interval]]:
+    """Have Praat read a TextGrid, and return its interval tiers by their names in lower case."""
     import parselmouth
     from parselmouth.praat import call
 
@@ -61,19 +76,25 @@ def read_textgrid(path: Path) -> tuple[list[Interval], list[Interval]]:
             copy.flush()
             grid = parselmouth.read(copy.name)
         for tier in range(1, call(grid, "Get number of tiers") + 1):
-            if call(grid, "Is interval tier", tier):
-                questions = ("Get start time of interval", "Get end time of interval", "Get label of interval")
-                count = call(grid, "Get number of intervals", tier)
-                found = ([call(grid, question, tier, n) for question in questions] for n in range(1, count + 1))
-                tiers[call(grid, "Get tier name", tier).lower()] = [
-                    Interval(a, b, text.strip()) for a, b, text in found
-                ]
+            if not call(grid, "Is interval tier", tier):
+                continue
+            tiers[call(grid, "Get tier name", tier).lower()] = [
+                Interval(
+                    call(grid, "Get start time of interval", tier, number),
+                    call(grid, "Get end time of interval", tier, number),
+                    call(grid, "Get label of interval", tier, number).strip(),
+                )
+                for number in range(1, call(grid, "Get number of intervals", tier) + 1)
+            ]
     except (parselmouth.PraatError, OSError):
         raise PostlexError(f"{path}: Praat cannot read this as a TextGrid. Save it again, or delete it.") from None
-    words, phones = (
-        next((intervals for key in keys for name, intervals in tiers.items() if key in name), None)
-        for keys in (("word",), ("realis", "realiz", "phone"))
-    )
-    if words is None or phones is None:
-        raise PostlexError(f"{path}: it needs a tier named words, and one named realised or phones. Rename them.")
-    return [word for word in words if word.text], phones
+    return tiers
+
+
+def _find_tier(tiers: dict[str, list[Interval]], keywords: Sequence[str]) -> list[Interval] | None:
+    """Return the first tier with a keyword in its name, trying `keywords` in order."""
+    for keyword in keywords:
+        for name, intervals in tiers.items():
+            if keyword in name:
+                return intervals
+    return None

@@ -47,17 +47,8 @@ def analyse(
 
     `prelude` is Scheme to run once the voice is selected.
     """
-    cache, key = cache or Cache(), ("front end", voice.fingerprint, prelude)
     spoken = {name: speakable(text, voice) for name, text in texts.items()}
-    wanted = set(spoken.values())
-    dumps = {text: lines for text, lines in json.loads(cache.get(key) or "{}").items() if text in wanted}
-    if fresh := sorted(wanted - dumps.keys()):
-        count = 1 + (len(fresh) > _BATCH // 4) + len(fresh) // _BATCH // 2 * 2
-        batches = [fresh[start::count] for start in range(count)]
-        results = work.map("Reading the prompts", lambda batch: list(_dump(batch, voice, prelude)), batches)
-        dumps.update(pair for both in zip(batches, results, strict=True) for pair in zip(*both, strict=True))
-        cache.put(json.dumps({text: lines for text, lines in dumps.items() if isinstance(lines, list)}).encode(), key)
-
+    dumps = _cached_dumps(set(spoken.values()), voice, work, prelude, cache or Cache())
     utterances, skipped = [], {}
     for name, text in spoken.items():
         if isinstance(dumps[text], str):
@@ -69,7 +60,30 @@ def analyse(
     return utterances, skipped
 
 
+def _cached_dumps(texts: set[str], voice: Voice, work: Work, prelude: str, cache: Cache) -> dict[str, list[str] | str]:
+    """Return the dump of each text, running Festival only on those not in the cache. Failures are not cached."""
+    key = ("front end", voice.fingerprint, prelude)
+    dumps = {text: lines for text, lines in json.loads(cache.get(key) or "{}").items() if text in texts}
+    uncached = sorted(texts - dumps.keys())
+    if uncached:
+        batches = _batches(uncached)
+        results = work.map("Reading the prompts", lambda batch: list(_dump(batch, voice, prelude)), batches)
+        for batch, batch_dumps in zip(batches, results, strict=True):
+            dumps.update(zip(batch, batch_dumps, strict=True))
+        cache.put(json.dumps({text: lines for text, lines in dumps.items() if isinstance(lines, list)}).encode(), key)
+    return dumps
+
+
+def _batches(texts: list[str]) -> list[list[str]]:
+    """Deal `texts` out to Festival processes: one for a few texts, or else an even number."""
+    if len(texts) <= _BATCH // 4:
+        return [texts]
+    count = 2 * (len(texts) // (2 * _BATCH) + 1)
+    return [texts[start::count] for start in range(count)]
+
+
 def _dump(texts: Sequence[str], voice: Voice, prelude: str) -> Iterator[list[str] | str]:
+    """Yield for each text a line for each of its tokens, or else Festival's complaint."""
     calls = [f"(postlex_dump {quote(text)} postlex_word_features)" for text in texts]
     return run_each(
         "\n".join([voice.selection, prelude, scheme_source("features", "dump")]), calls, cwd=voice.directory
@@ -77,6 +91,7 @@ def _dump(texts: Sequence[str], voice: Voice, prelude: str) -> Iterator[list[str
 
 
 def _token(line: str) -> Token:
+    """Parse one line of a dump: the syllables and then the feature values, separated by tabs."""
     syllables, *values = line.split("\t")
     values = [sys.intern(value.replace(" ", "_") or "0") for value in values]
     features = dict(zip(word_features(), values, strict=True))

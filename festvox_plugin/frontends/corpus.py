@@ -18,6 +18,8 @@ from festvox_plugin.runtime.work import Work
 
 @dataclass(frozen=True, slots=True)
 class FrontEnd:
+    """The voice that gives canonical pronunciations and, if it came from a dictionary, what that has and lacks."""
+
     voice: Voice
     listed: dict[str, list[str]] = field(default_factory=dict)  # the dictionary's words that have several forms
     lacking: dict[str, list[str]] = field(default_factory=dict)  # id -> words that the dictionary lacks
@@ -49,28 +51,36 @@ def choose_front_end(database: Database, options: Options, *, own_voice: bool = 
     root = database.root
     if options.speaker and not options.voice and not options.dictionary:
         earlier = read_labels(Path(options.speaker))
-        if path := earlier.settings["dictionary"]:
-            options = replace(options, dictionary=str(path))
+        if earlier.settings["dictionary"]:
+            options = replace(options, dictionary=str(earlier.settings["dictionary"]))
         elif earlier.settings["voice_directory"]:
             root, own_voice = earlier.database, True
         else:
             options = replace(options, voice=earlier.settings["named_voice"])
-    if not options.dictionary:
-        own = own_voice and not options.voice and voice_files(root)
-        return FrontEnd(directory_voice(root) if own else find_voice(options.voice))
-    dictionary = read_dictionary(Path(options.dictionary))
+    if options.dictionary:
+        return _dictionary_front_end(database, Path(options.dictionary))
+    if own_voice and not options.voice and voice_files(root):
+        return FrontEnd(directory_voice(root))
+    return FrontEnd(find_voice(options.voice))
+
+
+def _dictionary_front_end(database: Database, path: Path) -> FrontEnd:
+    """Make a front end from the entries that the dictionary at `path` has for the words of `database`."""
+    dictionary = read_dictionary(path)
     words = {word for text in database.texts.values() for word in dictionary.split(text)} & dictionary.entries.keys()
     listed = {
         word: list(dict.fromkeys(" ".join(unmarked(form)) for form in dictionary.forms(word))) for word in sorted(words)
     }
+    lacking = {name: dictionary.lacking(text) for name, text in database.texts.items()}
     return FrontEnd(
         dictionary_voice(dictionary, words),
         {word: forms for word, forms in listed.items() if len(forms) > 1},
-        {name: lacking for name, text in database.texts.items() if (lacking := dictionary.lacking(text))},
+        {name: missing for name, missing in lacking.items() if missing},
     )
 
 
 def read_corpus(database: Database, front_end: FrontEnd, work: Work, cache: Cache) -> Corpus:
+    """Analyse the texts of `database`, and skip those with words or phones that the front end lacks."""
     voice = front_end.voice
     skipped = database.skipped | {
         name: f"{voice.name} lacks these words: {', '.join(dict.fromkeys(words))}. Add them, or reword the prompt."
@@ -81,9 +91,10 @@ def read_corpus(database: Database, front_end: FrontEnd, work: Work, cache: Cach
     utterances = []
     for utterance in analysed:
         phones = {phone for token in utterance.tokens for phone in phones_of(token.canonical)}
-        if strange := " ".join(sorted(phones - voice.phone_set.features.keys())):
+        unknown_phones = " ".join(sorted(phones - voice.phone_set.features.keys()))
+        if unknown_phones:
             skipped[utterance.id] = (
-                f"its words use phones that are not speech sounds of the voice: {strange}. Mend the lexicon."
+                f"its words use phones that are not speech sounds of the voice: {unknown_phones}. Mend the lexicon."
             )
         else:
             utterances.append(utterance)

@@ -20,10 +20,15 @@ PATIENCE = 20.0  # seconds for Festival to start, or to finish one more call
 _SECONDS_PER_CHARACTER = 0.005  # on top, for the longest call
 _COLLECT_AFTER = 3000  # characters of calls, which use about half of the heap
 _HEAP_CELLS = 2_000_000  # a fifth of the default, and enough for a FestVox voice
+_CELLS_PER_CHARACTER = 700  # on top, for the longest call
+_LONGEST_CALL = 30_000  # characters; a longer call gets no more time or heap
+_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """The result of one Festival process."""
+
     output: str  # what the program wrote to `postlex_out`
     complaint: str  # why it stopped early, or "" if it did not
 
@@ -50,8 +55,10 @@ def run_festival(program: str, *, cwd: Path | None = None, timeout: float = 600.
         if status == -signal.SIGINT:
             raise KeyboardInterrupt
         errors.seek(0)
-        hung = f"no answer in {timeout:.0f} seconds"
-        complaint = hung if status is None else _complaint(status, errors.read().decode(errors="replace"))
+        if status is None:
+            complaint = f"no answer in {timeout:.0f} seconds"
+        else:
+            complaint = _complaint(status, errors.read().decode(errors="replace"))
         return Run(output.read_text("utf-8", "replace"), complaint)
 
 
@@ -61,10 +68,13 @@ def run_each(prelude: str, calls: Sequence[str], *, cwd: Path | None = None) -> 
     After a crash or a hang a new process takes the rest.
     """
     while calls:
-        longest = min(max(map(len, calls)), 30_000)
+        longest = min(max(map(len, calls)), _LONGEST_CALL)
         timeout = PATIENCE + _SECONDS_PER_CHARACTER * longest
         run = run_festival(
-            "\n".join([prelude, *_with_collections(calls)]), cwd=cwd, timeout=timeout, heap=700 * longest
+            "\n".join([prelude, *_with_collections(calls)]),
+            cwd=cwd,
+            timeout=timeout,
+            heap=_CELLS_PER_CHARACTER * longest,
         )
         done = 0
         lines: list[str] = []
@@ -97,26 +107,28 @@ def _with_collections(calls: Sequence[str]) -> Iterator[str]:
 
 def _binary() -> str:
     """Return the Festival on the PATH, or else the one that FestVox's scripts use."""
-    found = shutil.which("festival") or shutil.which(f"{os.environ.get('ESTDIR', '')}/../festival/bin/festival")
-    if found is None:
+    path = shutil.which("festival") or shutil.which(f"{os.environ.get('ESTDIR', '')}/../festival/bin/festival")
+    if path is None:
         raise PostlexError(
             "festival: not found on the PATH. On Debian or Ubuntu, run: "
             "sudo apt install festival festlex-cmu festlex-poslex festvox-us-slt-hts"
         )
-    return found
+    return path
 
 
 def _wait(process: subprocess.Popen[bytes], output: Path, timeout: float) -> int | None:
+    """Return the exit status of `process`, or None once `output` has not grown for `timeout` seconds."""
     size, deadline = 0, time.monotonic() + timeout
     while time.monotonic() < deadline:
         with suppress(subprocess.TimeoutExpired):
-            return process.wait(0.05)
+            return process.wait(_POLL_SECONDS)
         if output.stat().st_size > size:
             size, deadline = output.stat().st_size, time.monotonic() + timeout
     return None
 
 
 def _complaint(status: int, errors: str) -> str:
+    """Return why Festival stopped, from its exit status and standard error; "" if all went well."""
     if status < 0:
         return f"it crashed with signal {-status}"
     if status == 0:

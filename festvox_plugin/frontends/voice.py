@@ -14,13 +14,15 @@ SUFFIX = "_postlex"  # of the rules' file in a FestVox voice
 
 _US_ENGLISH = ("cmu_us_slt_arctic_hts", "kal_diphone")  # their front ends differ only in kal's vowel reduction
 _KINDS = ("clunits", "ldom", "cg")  # FestVox builds prompts with the first that a voice has
-_QUESTION = """(append (list (list 'language (Param.get 'Language))
+_VOICE_QUERY = """(append (list (list 'language (Param.get 'Language))
                             (list 'sources (list libdir lexdir (cdr (assoc current-voice voice-locations)))))
                       (PhoneSet.description '(name features phones silences)))"""
 
 
 @dataclass(frozen=True, slots=True)
 class Voice:
+    """A Festival voice as a front end: how to select it, and what phones it has."""
+
     name: str
     selection: str  # Scheme that makes it the current voice
     phone_set: PhoneSet
@@ -37,12 +39,12 @@ def find_voice(name: str | None) -> Voice:
         raise PostlexError(f"festival: it does not start ({run.complaint}). Reinstall it, or mend ~/.festivalrc.")
     installed = run.output.strip("()").split() if run.output != "nil" else []
     wanted = [name.removeprefix("voice_")] if name else _US_ENGLISH
-    found = next((voice for voice in wanted if voice in installed), None)
-    if found is None:
+    chosen = next((voice for voice in wanted if voice in installed), None)
+    if chosen is None:
         remedy = "Choose one with --voice" if name and installed else "Run: sudo apt install festvox-us-slt-hts"
         raise PostlexError(f"Festival has no voice {wanted[0]}; it has {', '.join(installed) or 'none'}. {remedy}.")
-    selection = _call(f"voice_{found}")
-    return describe(found, selection if name else f"{selection} (set! postlex_vowel_reduce_cart_tree nil)")
+    selection = _call(f"voice_{chosen}")
+    return describe(chosen, selection if name else f"{selection} (set! postlex_vowel_reduce_cart_tree nil)")
 
 
 def voice_files(directory: Path) -> list[Path]:
@@ -74,7 +76,11 @@ def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
 
 
 def describe(name: str, selection: str, directory: Path | None = None) -> Voice:
-    run = run_festival(f'{selection}\n(format postlex_out "%l" {_QUESTION})', cwd=directory, timeout=120)
+    """Load a voice in Festival, and return it with its phone set, language and fingerprint.
+
+    `selection` is Scheme that makes it the current voice, and is run in `directory`.
+    """
+    run = run_festival(f'{selection}\n(format postlex_out "%l" {_VOICE_QUERY})', cwd=directory, timeout=120)
     if run.complaint:
         raise PostlexError(
             f"Festival cannot load the voice {name} ({run.complaint}). Install what it needs; "
@@ -97,11 +103,13 @@ def _sources_digest(sources: list[Path], directory: Path | None) -> str:
     """Digest the Scheme and the lexicons that a front end can have read."""
     library, lexicons, *home = sources
     folders = [library, lexicons, *sorted(lexicons.glob("*/")), Path.home() / ".festivalrc", Path("/etc/festival.scm")]
-    for root in [directory] if directory else home:
+    roots = [directory] if directory else home
+    for root in roots:
         folders += [path for name in ("festvox", "dict", "lib", "lex") for path in sorted(root.glob(f"{name}/**/"))]
         folders += sorted([*root.glob("*.scm"), *root.glob("etc/*.scm")])
     return digest([content_digest(folder) for folder in folders])
 
 
 def _call(function: str) -> str:
+    """Return Scheme that calls `function`, whose name stays text however it is spelled."""
     return f"(eval (list (intern {quote(function)})))"

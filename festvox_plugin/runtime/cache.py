@@ -8,7 +8,7 @@ from pathlib import Path
 
 from festvox_plugin.runtime.files import write_file
 
-_CHECK = 20  # bytes of checksum before the content
+_CHECKSUM_BYTES = 20  # an entry is the SHA-1 digest of its content, then the content
 
 
 def digest(*parts: object) -> str:
@@ -25,7 +25,7 @@ def content_digest(path: Path) -> str:
     """Return a digest of a file, or of the files in a folder. What cannot be read has the digest ""."""
     try:
         if path.is_dir():
-            return digest([(each.name, content_digest(each)) for each in sorted(path.iterdir()) if each.is_file()])
+            return digest([(file.name, content_digest(file)) for file in sorted(path.iterdir()) if file.is_file()])
         return digest(path.read_bytes())
     except OSError:
         return ""
@@ -40,31 +40,39 @@ def program_digest() -> str:
 
 
 class Cache:
-    """A damaged entry counts as absent. With no folder, nothing is kept."""
+    """Bytes stored by key, in a file each. A damaged entry counts as absent. With no folder, nothing is kept."""
 
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder
         self._used: set[str] = set()
 
     def get(self, *key: object) -> bytes | None:
+        """Return the content stored under `key`, or None."""
+        if self._folder is None:
+            return None
         try:
-            data = (self._folder / self._name(key)).read_bytes() if self._folder else b""
+            entry = (self._folder / self._name(key)).read_bytes()
         except OSError:
             return None
-        return data[_CHECK:] if data[:_CHECK].hex() == digest(data[_CHECK:]) else None
+        checksum, content = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
+        return content if checksum.hex() == digest(content) else None
 
     def put(self, content: bytes, *key: object) -> None:
+        """Store `content` under `key`."""
         if self._folder:
             write_file(self._folder / self._name(key), bytes.fromhex(digest(content)) + content)
 
     def prune(self) -> None:
         """Delete the entries that have not been asked for."""
-        for path in self._folder.glob("*") if self._folder else ():
+        if self._folder is None:
+            return
+        for path in self._folder.glob("*"):
             if path.name not in self._used:
                 with suppress(OSError):
                     path.unlink()
 
     def _name(self, key: object) -> str:
+        """Return the file name of an entry, and mark it as used so that `prune` keeps it."""
         name = digest(program_digest(), key)
         self._used.add(name)
         return name

@@ -22,6 +22,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def encoded(content: str | bytes) -> bytes:
+    """Return `content` as bytes. Text becomes UTF-8, with lone surrogates escaped."""
     return content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
 
 

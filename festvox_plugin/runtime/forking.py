@@ -1,4 +1,4 @@
-"""Compute something in a copy of this process, for pure Python that threads cannot share."""
+"""Run a function in a forked process, for pure Python that threads cannot run in parallel."""
 
 import os
 import pickle
@@ -16,12 +16,12 @@ Result = TypeVar("Result")
 def forked(action: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
     """Start `action`, which must have no effect but its result, and give a function that waits for that.
 
-    If the copy fails or cannot be made, the function does the work itself, and so raises the real error.
+    If the child process fails or cannot be made, the function does the work itself, and so raises the real error.
     A `ProcessPoolExecutor` would outlive a killed build, and keep the lock of its output folder.
     """
-    reading, writing = os.pipe()
-    with os.fdopen(reading, "rb") as pipe:
-        with os.fdopen(writing, "wb") as answer:
+    read_end, write_end = os.pipe()
+    with os.fdopen(read_end, "rb") as pipe:
+        with os.fdopen(write_end, "wb") as answer:
             child = _fork()
             if child == 0:
                 try:
@@ -46,7 +46,7 @@ def forked(action: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
 
 
 def _fork() -> int | None:
-    """Elsewhere than on Linux, numerical libraries do not survive a fork."""
+    """Return what `os.fork` does, or None if there is no child. Only on Linux do numerical libraries survive it."""
     with suppress(OSError), warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about our own threads, which are idle
         return os.fork() if sys.platform == "linux" else None

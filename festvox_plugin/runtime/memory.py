@@ -10,6 +10,7 @@ _YOUNG_OBJECTS = 100_000  # between garbage collections
 
 @contextmanager
 def collecting_seldom() -> Iterator[None]:
+    """Run the garbage collector less often inside the block."""
     thresholds = gc.get_threshold()
     gc.set_threshold(_YOUNG_OBJECTS)
     try:
@@ -21,5 +22,6 @@ def collecting_seldom() -> Iterator[None]:
 def release() -> None:
     """Give freed memory back to the system. glibc would keep that of many small arrays."""
     gc.collect()
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
+    malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+    if malloc_trim:
+        malloc_trim(0)

@@ -1,4 +1,4 @@
-"""Spread work over cores, and say how far it has got."""
+"""Run work in parallel, and report its progress."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -16,12 +16,16 @@ Result = TypeVar("Result")
 Progress = Callable[[str, int, int], None]  # a step's name, the items done, the items in all
 
 _CHUNKS_PER_JOB = 16
-_MOST_COPIES = 5
+_MOST_PROCESSES = 5
 
 
 @dataclass(frozen=True, slots=True)
 class Work:
-    """Threads, which share the models: the kernels and Festival run outside Python's lock."""
+    """How many jobs to run at once, and where to report progress.
+
+    Jobs are threads unless a method says otherwise. They share the models, and the kernels and Festival
+    run outside the GIL.
+    """
 
     jobs: int | None = None  # None for every core
     progress: Progress | None = None
@@ -31,6 +35,7 @@ class Work:
         return self.jobs or _cores()
 
     def report(self, step: str, done: int, total: int) -> None:
+        """Tell the progress callback that `done` of `total` items are finished, unless `step` is empty."""
         if self.progress and step:
             self.progress(step, done, total)
 
@@ -41,26 +46,28 @@ class Work:
         chunks = [items[start : start + size] for start in range(0, len(items), size)]
         results: list[Result] = []
         self.report(step, 0, len(items))
-        spread = _pool(jobs, os.getpid()).map if jobs > 1 and len(chunks) > 1 else map
-        for chunk in spread(lambda chunk: [function(item) for item in chunk], chunks):
-            results += chunk
+        map_chunks = _pool(jobs, os.getpid()).map if jobs > 1 and len(chunks) > 1 else map
+        for chunk_results in map_chunks(lambda chunk: [function(item) for item in chunk], chunks):
+            results += chunk_results
             self.report(step, len(results), len(items))
         return results
 
     def map_apart(self, step: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        """Do as `map`, in copies of this process. It suits a `function` that is mostly Python, and has no effects."""
-        copies = max(1, min(self._jobs, _MOST_COPIES, len(items)))
-        alone = Work(1, self.progress)
+        """Do as `map`, in forked processes. It suits a `function` that is mostly Python, and has no side effects."""
+        processes = max(1, min(self._jobs, _MOST_PROCESSES, len(items)))
+        serial = Work(1, self.progress)
         with ExitStack() as stack:
-            others = [
-                stack.enter_context(forked(partial(alone.map, "", function, items[copy::copies])))
-                for copy in range(1, copies)
+            children = [
+                stack.enter_context(forked(partial(serial.map, "", function, items[first::processes])))
+                for first in range(1, processes)
             ]
-            shares = [alone.map(step, function, items[::copies]), *(other() for other in others)]
-        return [shares[number % copies][number // copies] for number in range(len(items))]
+            shares = [serial.map(step, function, items[::processes])]
+            shares += [wait() for wait in children]
+        # The items were dealt out in turn, so gather the results in turn.
+        return [shares[number % processes][number // processes] for number in range(len(items))]
 
     def aside(self, action: Callable[[], Result]) -> AbstractContextManager[Callable[[], Result]]:
-        """Start `action` in a copy of this process, if there is a core for it. Give a function for its result."""
+        """Start `action` in a forked process, if there is a core for it. Give a function that returns its result."""
         return forked(action) if self._jobs > 1 else nullcontext(action)
 
     @contextmanager
@@ -72,9 +79,14 @@ class Work:
 
 @cache
 def _pool(jobs: int, process: int) -> ThreadPoolExecutor:
-    """The threads are kept, since validation hands out thousands of small batches. A forked process needs its own."""
+    """Return a lasting thread pool, since validation hands out thousands of small batches.
+
+    `process` is only a cache key: a forked process needs a pool of its own.
+    """
     return ThreadPoolExecutor(jobs)
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
