@@ -25,7 +25,8 @@ from festvox_plugin.labelling.results import labelled
 from festvox_plugin.labelling.stages import Labelling
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.map.analysis import weighted_lexicon
-from festvox_plugin.predictors.map.training import Estimates, MapTrainer
+from festvox_plugin.predictors.map.estimates import Estimates
+from festvox_plugin.predictors.map.training import MapTrainer
 from festvox_plugin.records.syllables import edit_distance
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.files import write_file

@@ -1,7 +1,7 @@
 """Each labelled token as a series of choices: a whole-word form, then yes or no at each place of a phone rule."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,53 +12,79 @@ from festvox_plugin.records.syllables import pair_phones
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.variants import Variant
 
-_CAUTION = 0.85  # so that a change needs about 60% of the votes
+_CAUTION = 0.85  # scales the vote for an untrusted change, so that a change needs about 60% of the votes
+
+
+class Place(NamedTuple):
+    """A place in a token where a phone rule could apply."""
+
+    rule: str  # its name in `Choices.rules`
+    applied: bool
 
 
 class Choice(NamedTuple):
+    """How a token came by its phones: a whole-word form, and what the phone rules did to that form."""
+
     form: Phones
-    places: list[tuple[str, bool]]  # each phone rule that could apply to the form, and whether it did
+    places: list[Place]
+
+
+def name_phone_rules(rules: Iterable[Rule]) -> dict[str, Rule]:
+    """Return the phone rules by name, in order. One with no name, or a shared one, is named by its number."""
+    phone_rules = [rule for rule in rules if not rule.word]
+    counts = Counter(rule.name for rule in phone_rules)
+    named = {}
+    for number, rule in enumerate(phone_rules, 1):
+        is_unique = rule.name and counts[rule.name] == 1
+        named[rule.name if is_unique else f"rule {number}"] = rule
+    return named
 
 
 class Choices:
+    """The choices of all the tokens of some examples.
+
+    Attributes:
+        rules: The phone rules, by name.
+        made: The choice that each token made.
+    """
+
     def __init__(self, examples: Examples) -> None:
         self.examples = examples
-        phone_rules = [rule for rule in examples.variants.rules if not rule.word]
-        counts = Counter(rule.name for rule in phone_rules)
-        self.rules = {
-            rule.name if counts[rule.name] == 1 and rule.name else f"rule {n}": rule
-            for n, rule in enumerate(phone_rules, 1)
-        }
-        self._names: dict[Rule, str] = {rule: name for name, rule in self.rules.items()}
+        self.rules = name_phone_rules(examples.variants.rules)
+        self._names = {rule: name for name, rule in self.rules.items()}
         self.made = [self.choice(number, variant) for number, variant in enumerate(examples.explanations)]
 
     def choice(self, number: int, variant: Variant | None) -> Choice:
+        """Return the choice that gives token `number` a variant. With None, its realised phones are a whole form."""
         if variant is None:
             return Choice(self.examples.realised[number], [])
-        made = {(edit.start, edit.rule.result) for edit in variant.edits}
-        possible = self.examples.variants.edits(number, variant.form)
-        return Choice(
-            phones_of(variant.form), [(self._names[e.rule], (e.start, e.rule.result) in made) for e in possible]
-        )
+        applied = {(edit.start, edit.rule.result) for edit in variant.edits}
+        places = [
+            Place(self._names[edit.rule], (edit.start, edit.rule.result) in applied)
+            for edit in self.examples.variants.edits(number, variant.form)
+        ]
+        return Choice(phones_of(variant.form), places)
 
     @cached_property
     def forms(self) -> dict[Key, dict[Phones, Pronunciation]]:
         """The forms that rules give each word, the canonical one first."""
-        found: dict[Key, dict[Phones, Pronunciation]] = {}
+        by_word: dict[Key, dict[Phones, Pronunciation]] = {}
         for key, forms in zip(self.examples.keys, self.examples.variants.forms, strict=True):
-            found.setdefault(key, {}).update((variant.phones(), variant.form) for variant in forms)
-        return found
+            by_word.setdefault(key, {}).update((variant.phones(), variant.form) for variant in forms)
+        return by_word
 
     def known_forms(self, numbers: list[int]) -> dict[Key, dict[Phones, Pronunciation]]:
-        """Return `forms`, and those that no rule makes but one of some tokens has."""
-        found = {key: dict(forms) for key, forms in self.forms.items()}
+        """Return `forms`, with those of the tokens `numbers` that no rule makes, such as corrections."""
+        by_word = {key: dict(forms) for key, forms in self.forms.items()}
         for number in numbers:
             if self.examples.explanations[number] is None:
-                found[self.examples.keys[number]][self.examples.realised[number]] = self.examples.pronunciation(number)
-        return found
+                by_word[self.examples.keys[number]][self.examples.realised[number]] = self.examples.pronunciation(
+                    number
+                )
+        return by_word
 
     def vote(self, number: int) -> float:
-        """Return how far a token's changes count when a predictor decides what to say."""
+        """Return the weight, from 0 to 1, of a token's changes when a predictor decides what to say."""
         label = self.examples.labels[number]
         return 1.0 if self.examples.is_trusted(label) else _CAUTION * label.support
 
@@ -68,7 +94,9 @@ class Choices:
         for index, (old, output) in enumerate(zip(canonical, outputs, strict=True)):
             if output != (old,):
                 place = "final" if index == len(canonical) - 1 else "inner"
-                yield f"{place} {0 if old in output else old}>{' '.join(new for new in output if new != old) or 0}"
+                removed = "0" if old in output else old
+                added = " ".join(new for new in output if new != old) or "0"
+                yield f"{place} {removed}>{added}"
 
 
 def seconds_per_phone(utterance: LabelledUtterance) -> float:

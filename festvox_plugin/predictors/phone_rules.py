@@ -16,14 +16,14 @@ def possible_edits(utterances: Sequence[Utterance], phone_set: PhoneSet, rules: 
     edits: list[list[Edit]] = [[] for _ in sites.strips]
     for rule in rules:
         rows = sites.find(rule)
-        owners = sites.token_of[rows]
-        for number, start in zip(owners.tolist(), (rows - sites.starts[owners]).tolist(), strict=True):
+        token_numbers = sites.token_of[rows]
+        for number, start in zip(token_numbers.tolist(), (rows - sites.starts[token_numbers]).tolist(), strict=True):
             edits[number].append(Edit(start, rule))
     return edits
 
 
 def first_come(edits: Iterable[Edit]) -> tuple[Edit, ...]:
-    """Go from left to right, and pass over each edit of a phone that is already taken."""
+    """Return the edits from left to right, without any that overlaps one already taken."""
     taken: list[Edit] = []
     for edit in sorted(edits, key=lambda edit: edit.start):
         if not taken or not taken[-1].overlaps(edit):
@@ -32,9 +32,12 @@ def first_come(edits: Iterable[Edit]) -> tuple[Edit, ...]:
 
 
 def format_rule(name: str, rule: Rule) -> str:
-    target, *others = rule.tests  # the first test of a phone rule names its first phone
-    tests = "".join(
-        f"\n   ({path(attribute, offset)} {'in' if wanted else 'not-in'} {strings(sorted(values))[1:]}"
-        for offset, attribute, values, wanted in others
-    )
-    return f"  ({strings(sorted(target.values))} {quote(name)} ({' '.join(map(strings, rule.result))}){tests})"
+    """Return a phone rule as Scheme data: `((FIRST-PHONE ...) NAME (OUTPUT ...) TEST ...)`."""
+    target, *context = rule.tests  # the first test of a phone rule names its first phone
+    tests = ""
+    for offset, attribute, values, wanted in context:
+        operator = "in" if wanted else "not-in"
+        operands = strings(sorted(values))[1:-1]  # without the list's parentheses
+        tests += f"\n   ({path(attribute, offset)} {operator} {operands})"
+    outputs = " ".join(map(strings, rule.result))
+    return f"  ({strings(sorted(target.values))} {quote(name)} ({outputs}){tests})"

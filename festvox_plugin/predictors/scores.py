@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from festvox_plugin.records.syllables import edit_distance
 from festvox_plugin.runtime.work import Work
 
 FOLDS = 5
-_FLOOR = 1e-3  # the least probability that a token is charged, since most predictors give an unseen form none
+_PROBABILITY_FLOOR = 1e-3  # in a perplexity, since most predictors give an unseen form none
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,7 @@ class HeldOut:
     probabilities: list[float]  # of the realised phones; empty unless asked for
 
 
-def held_out(examples: Examples, trainer: Trainer, work: Work, *, probabilities: bool = False) -> HeldOut:
+def held_out(examples: Examples, trainer: Trainer[Any], work: Work, *, probabilities: bool = False) -> HeldOut:
     """Cross-validate. A trainer that chooses its own settings does so again inside each fold."""
     folds = examples.folds(FOLDS)
 
@@ -33,37 +34,46 @@ def held_out(examples: Examples, trainer: Trainer, work: Work, *, probabilities:
             return []
         predictor = trainer.train((folds != fold) & examples.determined)
         predicted = list(map(phones_of, predictor.predict(analyses)))
-        chances = predictor.probabilities(utterances, analyses) if probabilities else [0.0] * len(predicted)
-        return list(zip(predicted, chances, strict=True))
+        likelihoods = predictor.probabilities(utterances, analyses) if probabilities else [0.0] * len(predicted)
+        return list(zip(predicted, likelihoods, strict=True))
 
     results = [iter(result) for result in work.map_apart("Testing on unseen utterances", test, range(FOLDS))]
-    pairs = [next(results[fold]) for fold in folds]
-    return HeldOut([phones for phones, _ in pairs], [chance for _, chance in pairs if probabilities])
+    pairs = [next(results[fold]) for fold in folds]  # back in the order of the tokens
+    likelihoods = [likelihood for _, likelihood in pairs] if probabilities else []
+    return HeldOut([phones for phones, _ in pairs], likelihoods)
 
 
 def commonest_held_out(examples: Examples) -> list[Phones]:
-    """Bennett and Black's baseline: give each token its word's commonest form in the other folds."""
+    """Return each token's commonest form in the other folds: the baseline of Bennett and Black (2005, section 6).
+
+    A tie goes to the canonical form.
+    """
     folds = examples.folds(FOLDS).tolist()
-    counts: dict[Key, dict[Phones, list[int]]] = {key: {key[1]: [0] * FOLDS} for key in examples.keys}
+    counts: dict[Key, dict[Phones, list[int]]] = {  # word -> form -> tokens in each fold
+        (word, canonical): {canonical: [0] * FOLDS} for word, canonical in examples.keys
+    }
     for key, phones, fold in zip(examples.keys, examples.realised, folds, strict=True):
         counts[key].setdefault(phones, [0] * FOLDS)[fold] += 1
-    return [
-        max(counts[key].items(), key=lambda form: sum(form[1]) - form[1][fold])[0]
-        for key, fold in zip(examples.keys, folds, strict=True)
-    ]
+    commonest = []
+    for key, fold in zip(examples.keys, folds, strict=True):
+        elsewhere = {phones: sum(by_fold) - by_fold[fold] for phones, by_fold in counts[key].items()}
+        commonest.append(max(elsewhere, key=elsewhere.__getitem__))
+    return commonest
 
 
 def error_rates(predicted: Sequence[Phones], realised: Sequence[Phones]) -> dict[str, float]:
     """Return the phone and word error rates in percent."""
     edits = sum(map(edit_distance, predicted, realised))
-    wrong = sum(one != other for one, other in zip(predicted, realised, strict=True))
+    wrong = sum(guess != said for guess, said in zip(predicted, realised, strict=True))
     return {"phone_error": percent(edits, sum(map(len, realised))), "word_error": percent(wrong, len(realised))}
 
 
 def perplexity(probabilities: Sequence[float]) -> float:
     """Return the perplexity per token."""
-    return round(math.exp(-np.log(np.maximum(probabilities, _FLOOR)).sum() / max(len(probabilities), 1)), 3)
+    log_likelihood = np.log(np.maximum(probabilities, _PROBABILITY_FLOOR)).sum()
+    return round(math.exp(-log_likelihood / max(len(probabilities), 1)), 3)
 
 
 def percent(part: float, whole: float) -> float:
+    """Return a percentage to one decimal place, or 0 if `whole` is 0."""
     return round(100 * part / whole, 1) if whole else 0.0

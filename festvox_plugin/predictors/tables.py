@@ -29,14 +29,22 @@ _SITE_WORD_FEATURES = ("lisp_postlex_word", "pos", "gpos", "pbreak", "word_numsy
 
 def path(attribute: Attribute, offset: int) -> str:
     """Return Festival's path from a segment to an attribute of the one `offset` places away."""
-    return ("n." * offset or "p." * -offset) + _PATHS[attribute]
+    step = "n." if offset > 0 else "p."
+    return step * abs(offset) + _PATHS[attribute]
 
 
 def word_table(tokens: Sequence[Token]) -> Table:
+    """Return the word-level features, with a row for each token."""
     return {feature: column(token.features[feature] for token in tokens) for feature in word_features()}
 
 
 def site_table(sites: Sites, rows: Ints, words: Table) -> Table:
-    """Return the features of some phones. `words` is the word table of all the tokens of `sites`."""
-    own = {path(attribute, offset): sites.look(attribute, rows + offset) for attribute, offset in _SITE_FEATURES}
-    return own | {_WORD + feature: words[feature].take(sites.token_of[rows]) for feature in _SITE_WORD_FEATURES}
+    """Return the features of some phones and of their words, with a row for each phone.
+
+    Args:
+        sites: All the canonical phones of some utterances.
+        rows: (phones,) the rows of `sites` to describe.
+        words: The `word_table` of all the tokens of `sites`.
+    """
+    phones = {path(attribute, offset): sites.look(attribute, rows + offset) for attribute, offset in _SITE_FEATURES}
+    return phones | {_WORD + feature: words[feature].take(sites.token_of[rows]) for feature in _SITE_WORD_FEATURES}

@@ -13,7 +13,8 @@ from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.outputs.scheme import format_rules_file
 from festvox_plugin.predictors.crf.selection import greedy
 from festvox_plugin.predictors.map.analysis import baseline_perplexities
-from festvox_plugin.predictors.map.training import MapTrainer, map_estimate
+from festvox_plugin.predictors.map.estimates import map_estimate
+from festvox_plugin.predictors.map.training import MapTrainer
 from festvox_plugin.predictors.registry import new_trainer
 from festvox_plugin.records.speech import phones_of
 from festvox_plugin.records.syllables import edit_distance

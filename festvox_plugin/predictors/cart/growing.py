@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
@@ -18,7 +19,12 @@ NUMERIC = ("pos_in_phrase", "words_out", "word_numsyls")  # how the names of num
 MAJORITY = 0.6  # of the votes that a doubtful change needs, with one vote added against it
 
 _SMALLEST_LEAF = 3
-_DEEPEST = 12
+_MAX_DEPTH = 12
+
+
+class _Subtree(NamedTuple):
+    tree: Tree
+    cost: float  # bits: the entropy of its leaves' rows, and a penalty for each question
 
 
 @dataclass(frozen=True)
@@ -33,57 +39,67 @@ class Dataset:
     phone_classes: Sequence[frozenset[str]]  # sets to ask about, of a feature that names a phone
 
     @cached_property
-    def _answers(self) -> tuple[list[Question], Bools]:
-        """Return the questions, broadest first, and their answers as [question, row]."""
-        features = sorted(self.table, key=lambda feature: (_rank(feature), len(self.table[feature].values)))
+    def _question_matrix(self) -> tuple[list[Question], Bools]:
+        """The questions, broadest first, and their answers, of shape (questions, rows)."""
+        features = sorted(self.table, key=lambda feature: (_feature_rank(feature), len(self.table[feature].values)))
         asked = [pair for feature in features for pair in self._questions(feature)]
         answers = np.array([answer for _, answer in asked], bool).reshape(len(asked), len(self.tokens))
         return [question for question, _ in asked], answers
 
     def _questions(self, feature: str) -> Iterator[tuple[Question, Bools]]:
-        values, codes = self.table[feature]
+        """Yield each question about a feature, with its (rows,) answers: thresholds, or phone classes and values."""
+        column = self.table[feature]
+        values, codes = column
         counts = np.bincount(codes, minlength=len(values))
-        present = [values[code] for code in np.flatnonzero(counts)]
-        questions = []
         if feature.endswith(NUMERIC):
-            questions = [Question(feature, "<", (f"{n - 0.5}",)) for n in sorted(map(float, present))[1:]]
-        elif feature.endswith(("name", "syl_vowel")):
-            questions = [Question(feature, "in", tuple(sorted(phones))) for phones in self.phone_classes]
-        for question in questions:
-            yield question, self.table[feature].where(question.accepts)
-        if not feature.endswith(NUMERIC):
-            for code in sorted(np.flatnonzero(counts >= _SMALLEST_LEAF), key=values.__getitem__):
-                yield Question(feature, "is", (values[code],)), codes == code
+            present = sorted(float(values[code]) for code in np.flatnonzero(counts))
+            for number in present[1:]:
+                question = Question(feature, "<", (f"{number - 0.5}",))
+                yield question, column.where(question.accepts)
+            return
+        if feature.endswith(("name", "syl_vowel")):
+            for phones in self.phone_classes:
+                question = Question(feature, "in", tuple(sorted(phones)))
+                yield question, column.where(question.accepts)
+        for code in sorted(np.flatnonzero(counts >= _SMALLEST_LEAF), key=values.__getitem__):
+            yield Question(feature, "is", (values[code],)), codes == code
 
     def grow(self, rows: Ints, penalties: Sequence[float]) -> list[Tree]:
-        """Return a tree for each penalty: the bits of information that a question must gain to stay."""
+        """Grow one tree, and return it pruned by each of `penalties` (cost-complexity pruning).
+
+        Args:
+            rows: The numbers of the rows to learn from.
+            penalties: The bits of information that a question must gain to stay.
+        """
         leaf, bits = self._leaf(rows)
         if bits <= min(penalties):
             return [leaf] * len(penalties)
-        questions, answers = self._answers
-        useful = _distinct(answers[:, rows])
+        questions, answers = self._question_matrix
+        useful = _distinct_questions(answers[:, rows])
         if not useful:
             return [leaf] * len(penalties)
         classifier = DecisionTreeClassifier(
-            criterion="entropy", min_samples_leaf=_SMALLEST_LEAF, max_depth=_DEEPEST, random_state=0,
+            criterion="entropy", min_samples_leaf=_SMALLEST_LEAF, max_depth=_MAX_DEPTH, random_state=0,
             min_impurity_decrease=min(penalties) / 2 / len(rows),
         )  # fmt: skip
         with config_context(assume_finite=True, skip_parameter_validation=True):
             grown = classifier.fit(answers[useful][:, rows].T.astype(np.float32), self.classes.codes[rows]).tree_
 
-        def prune(node: int, rows: Ints) -> list[tuple[Tree, float]]:
+        def prune(node: int, rows: Ints) -> list[_Subtree]:
             leaf, bits = self._leaf(rows)
-            if grown.feature[node] < 0:
-                return [(leaf, bits)] * len(penalties)
+            unsplit = _Subtree(leaf, bits)
+            if grown.feature[node] < 0:  # scikit-learn's mark of a leaf
+                return [unsplit] * len(penalties)
             asked = useful[grown.feature[node]]
             yeses = prune(grown.children_right[node], rows[answers[asked, rows]])
             noes = prune(grown.children_left[node], rows[~answers[asked, rows]])
-            return [
-                (Node(questions[asked], yes, no), cost) if (cost := a + b + penalty) < bits else (leaf, bits)
-                for (yes, a), (no, b), penalty in zip(yeses, noes, penalties, strict=True)
-            ]
+            pruned = []
+            for yes, no, penalty in zip(yeses, noes, penalties, strict=True):
+                split = _Subtree(Node(questions[asked], yes.tree, no.tree), yes.cost + no.cost + penalty)
+                pruned.append(split if split.cost < unsplit.cost else unsplit)
+            return pruned
 
-        return [tree for tree, _ in prune(0, rows)]
+        return [subtree.tree for subtree in prune(0, rows)]
 
     def _leaf(self, rows: Ints) -> tuple[Leaf, float]:
         """Return a leaf for `rows`, and the bits needed to name their classes."""
@@ -103,15 +119,23 @@ class Dataset:
         if not doubts[codes == best].any():
             return self.classes.values[best]
         changed = (codes == best) | (doubts > 0)  # any change speaks against the canonical form
-        return self.classes.values[best] if (1 - doubts[changed]).sum() > MAJORITY * (len(rows) + 1) else self.unchanged
+        has_majority = (1 - doubts[changed]).sum() > MAJORITY * (len(rows) + 1)
+        return self.classes.values[best] if has_majority else self.unchanged
 
 
-def _rank(feature: str) -> int:
-    """Of two questions that split the rows alike, one about sounds is likelier to hold for new words."""
-    return 0 if feature.endswith("_sound") else 1 if feature.endswith(("name", "ph_ctype")) else 2
+def _feature_rank(feature: str) -> int:
+    """Rank sound classes before phones, and phones before the rest.
+
+    Of two questions that split the rows alike, one about sounds is likelier to hold for new words.
+    """
+    if feature.endswith("_sound"):
+        return 0
+    if feature.endswith(("name", "ph_ctype")):
+        return 1
+    return 2
 
 
-def _distinct(answers: Bools) -> list[int]:
+def _distinct_questions(answers: Bools) -> list[int]:
     """Return the first of each set of questions that split the rows alike, if it can make two leaves."""
     yeses = answers.sum(axis=1)
     splitting = np.flatnonzero(np.minimum(yeses, answers.shape[1] - yeses) >= _SMALLEST_LEAF)

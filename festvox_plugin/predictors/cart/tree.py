@@ -13,20 +13,27 @@ OPERATORS = ("is", "in", "=", "<", ">", "matches")
 
 
 class Question(NamedTuple):
+    """A test of one feature, such as `(n.name in ("t" "d"))`."""
+
     feature: str
     operator: str
     operands: tuple[str, ...]  # several only for `in`
 
     def accepts(self, value: str) -> bool:
+        """Return whether a value of the feature takes the "yes" branch."""
         if self.operator in ("is", "in"):
             return value in self.operands
         if self.operator == "matches":
             return regex(self.operands[0]).fullmatch(value) is not None
         number, limit = _number(value), _number(self.operands[0])
-        return bool({"=": number == limit, "<": number < limit, ">": number > limit}[self.operator])
+        if self.operator == "=":
+            return bool(number == limit)
+        return bool(number < limit if self.operator == "<" else number > limit)
 
 
 class Leaf(NamedTuple):
+    """The share of each class among the training rows that ended here, and the class to predict."""
+
     shares: tuple[tuple[str, float], ...]
     answer: str
 
@@ -39,6 +46,8 @@ class Leaf(NamedTuple):
 
 
 class Node(NamedTuple):
+    """A question, and the subtree for each answer."""
+
     question: Question
     yes: "Tree"
     no: "Tree"
@@ -58,6 +67,7 @@ def sort_rows(tree: Tree, table: Table, rows: Ints) -> Iterator[tuple[Leaf, Ints
 
 
 def walk(tree: Tree) -> Iterator[Tree]:
+    """Yield every node and leaf, parents first."""
     yield tree
     if isinstance(tree, Node):
         yield from walk(tree.yes)
@@ -65,6 +75,7 @@ def walk(tree: Tree) -> Iterator[Tree]:
 
 
 def answers(tree: Tree) -> set[str]:
+    """Return the classes that a tree can predict."""
     return {node.answer for node in walk(tree) if isinstance(node, Leaf)}
 
 
@@ -74,6 +85,7 @@ def regex(pattern: str) -> re.Pattern[str]:
 
 
 def _number(text: str) -> np.float32:
+    """Read a value as Festival does: its numeric prefix in single precision, or else 0."""
     prefix = re.match(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d\d?)?", text)
     with np.errstate(over="ignore"):
         return np.float32(prefix[0] if prefix else 0)

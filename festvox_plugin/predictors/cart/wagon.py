@@ -21,15 +21,22 @@ def format_data(dataset: Dataset) -> str:
 
 
 def format_description(dataset: Dataset) -> str:
+    """Return wagon's description of `format_data`: each field's name, with `float` or the values that it takes."""
     fields = []
     for name, column in {"form": dataset.classes, **dataset.table}.items():
-        values = set(column.texts()) | ({*column.values, dataset.unchanged} if name == "form" else set())
-        listed = ["_other_"] * (len(values) == 1) + [*map(quote, sorted(values))]  # a lone value is read as a type
-        fields.append(f"({name} {'float' if name.endswith(NUMERIC) else ' '.join(listed)})")
+        values = set(column.texts())
+        if name == "form":
+            values |= {*column.values, dataset.unchanged}
+        listed = [quote(value) for value in sorted(values)]
+        if len(listed) == 1:  # wagon would read a lone value as a type
+            listed.insert(0, "_other_")
+        kind = "float" if name.endswith(NUMERIC) else " ".join(listed)
+        fields.append(f"({name} {kind})")
     return "(" + "\n ".join(fields) + ")\n"
 
 
 def format_tree(tree: Tree, indent: int = 0) -> str:
+    """Return a tree as wagon writes it and Festival reads it, for a first line at column `indent`."""
     if isinstance(tree, Leaf):
         shares = "".join(f"({quote(name)} {share:g}) " for name, share in tree.shares)
         return f"(({shares}{quote(tree.answer)}))"
@@ -51,7 +58,8 @@ def read_tree(path: Path, features: Collection[str], classes: Collection[str]) -
             case [[str(feature), str(operator), operand], yes, no] if operator in OPERATORS:
                 if feature not in features:  # Festival would quietly read it as 0
                     raise refuse(f"there is no feature {feature}")
-                if question := _question(feature, operator, operand):
+                question = _question(feature, operator, operand)
+                if question:
                     return Node(question, convert(yes), convert(no))
                 raise refuse(f'"{operator}" cannot take what it is given for {feature}')
             case [[*shares, str(answer)]] if all(map(_is_share, shares)):
@@ -65,8 +73,9 @@ def read_tree(path: Path, features: Collection[str], classes: Collection[str]) -
 
 
 def _question(feature: str, operator: str, operand: Any) -> Question | None:
-    operands = operand if operator == "in" and isinstance(operand, list) else [operand]
-    if not all(isinstance(value, str) for value in operands) or (operator == "in" and operands is not operand):
+    """Return a parsed question, or None if the operand does not suit the operator."""
+    operands = operand if operator == "in" else [operand]
+    if not isinstance(operands, list) or not all(isinstance(value, str) for value in operands):
         return None
     if operator in _NUMERIC_OPERATORS and not _is_number(operand):
         return None
@@ -79,6 +88,7 @@ def _question(feature: str, operator: str, operand: Any) -> Question | None:
 
 
 def _is_share(share: Any) -> bool:
+    """Return whether a parsed expression is a leaf's `(CLASS PROBABILITY)`."""
     return isinstance(share, list) and [type(part) for part in share] == [str, str] and _is_number(share[1])
 
 

@@ -12,9 +12,12 @@ from typing import NamedTuple
 import pycrfsuite
 
 from align.arrays import Bools
+from festvox_plugin.predictors.crf.analysis import analyse
 from festvox_plugin.predictors.crf.features import Bands, Row, columns, frequency_bands, phone_rows
 from festvox_plugin.predictors.crf.model import KEEP, UNIT, Crf, labels_of
 from festvox_plugin.predictors.examples import Examples
+from festvox_plugin.records.output import File
+from festvox_plugin.records.summary import Summary
 
 _SETTINGS = {"c1": 0.3, "max_iterations": 40}  # the L1 penalty keeps postlex.scm small
 _L2, _USUAL_COLUMNS = 0.3, 14
@@ -63,6 +66,21 @@ class CrfTrainer:
         if seen.tobytes() not in self._trained:
             self._trained[seen.tobytes()] = self._train(seen)
         return self._trained[seen.tobytes()]
+
+    def extra_outputs(self, predictor: Crf, summary: Summary) -> list[File]:
+        """Return the n-best lists and confusion networks, and add the design and its scores to `summary`."""
+        analysis = analyse(self.examples, self.train)
+        summary["crf"] = {
+            "features": list(self.design.features),
+            "window": self.design.window,
+            "bigrams": self.design.bigrams,
+            "across": self.design.across,
+            "votes": self.votes,
+            "perplexity_per_token": analysis.perplexity_per_token,
+            "perplexity_per_phone": analysis.perplexity_per_phone,
+            "oracle_phone_error": analysis.oracle_phone_error,
+        }
+        return analysis.files
 
     def _train(self, seen: Bools) -> Crf:
         variants, numbers = self.examples.variants, seen.nonzero()[0].tolist()

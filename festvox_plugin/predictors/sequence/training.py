@@ -11,7 +11,9 @@ from align.arrays import Bools
 from festvox_plugin.predictors.choices import Choices
 from festvox_plugin.predictors.examples import Examples, Key
 from festvox_plugin.predictors.sequence.model import SOUNDS, Form, Numbers, SequencePredictor, contexts, name_of
+from festvox_plugin.records.output import File
 from festvox_plugin.records.speech import Phones, Pronunciation, phones_of
+from festvox_plugin.records.summary import Summary
 from festvox_plugin.records.syllables import pair_phones
 from festvox_plugin.rules.rule import Rule
 
@@ -55,6 +57,10 @@ class SequenceTrainer:
         if len(numbers) > _PRIOR:
             model = replace(model, numbers=self._fit_durations(model, numbers))
         return replace(model, words=self._words(model, numbers))
+
+    def extra_outputs(self, predictor: SequencePredictor, summary: Summary) -> list[File]:
+        """Return no files: this predictor has only postlex.scm."""
+        return []
 
     def _vote(self, number: int) -> float:
         """Durations already hold this predictor back, so it needs less caution than the others."""
