@@ -19,6 +19,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 IMPOSSIBLE = -1e30
 
 # Numba notices a change to a kernel's own file only, not to the kernels and constants that it uses.
+# So the cache is also keyed by these files. List every file whose kernels, constants or records are
+# used by a kernel in another file.
 _SHARED = (
     "arrays",
     "features/frames",
@@ -29,20 +31,20 @@ _SHARED = (
     "decoding/graph",
     "decoding/senone_scores",
 )
-_SOURCES = zlib.crc32(b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in _SHARED))
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+_SHARED_CHECKSUM = zlib.crc32(b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in _SHARED))
+_NUMBA_OPTIONS = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function`, cache it on disk, and let threads run it side by side."""
+    """Compile `function` with Numba, cache it on disk, and release the GIL while it runs."""
     return _compile(function)
 
 
 def inner_kernel(function: Function) -> Function:
-    """Compile a kernel that makes no array, without the reference counts that threads would fight over."""
+    """Compile a kernel that allocates no array, without the reference counting that threads would contend for."""
     return _compile(function, _nrt=False)
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    function.__qualname__ += f"_{_SOURCES:x}"  # names the cache file
-    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+    function.__qualname__ += f"_{_SHARED_CHECKSUM:x}"  # names the cache file
+    return cast(Function, numba.njit(**_NUMBA_OPTIONS, **options)(function))

@@ -1,4 +1,4 @@
-"""Recognise phones with no text to go by, to see where the text fits badly."""
+"""A phone loop: recognise phones with no text to go by, to see where the text fits badly."""
 
 from dataclasses import dataclass
 
@@ -15,8 +15,8 @@ from align.models.sphinx import SphinxModel
 from align.models.tying import PAUSE
 from align.training.acoustic_models import AcousticModels
 
-_SKETCH = 6  # Gaussians for each phone state and stream
-_PHONE_WEIGHT = -6.0  # nats for each phone heard; less would let noise spell extra ones
+_SKETCH_GAUSSIANS = 6  # Gaussians for each phone state and stream
+_INSERTION_PENALTY = -6.0  # nats for each phone heard; less would let noise spell extra ones
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +26,7 @@ class PhoneLoopPath:
     aligner: Aligner
     states: Ints
     onsets: Bools
-    emissions: Floats
+    emissions: Floats  # log-likelihoods under `aligner`, in nats
 
     def by_token(self, alignment: Alignment) -> list[Phones]:
         """Return the phones that were heard during each token of `alignment`."""
@@ -42,61 +42,70 @@ class PhoneLoopPath:
         return heard
 
     def misfit(self, features: Floats, alignment: Alignment) -> Floats:
-        """Return how many nats worse than this path `alignment` explains each frame."""
+        """Return (frames,) the log-likelihood of each frame on this path, less that on `alignment`, in nats."""
         return self.emissions - _emissions(features, alignment.states, self.aligner.general, self.aligner.speaker)
 
 
 class PhoneLoop:
-    """Scoring every phone at every frame is dear, so sketches of the two models find the path.
+    """A recogniser in which any monophone may follow any other.
 
-    The general model's has a few Gaussians for each phone state, and counts only the best of them.
-    The speaker's has one covariance for all.
+    Scoring every phone at every frame is costly, so sketches of the two models find the path. The general
+    model's has a few Gaussians for each phone state, and counts only the best of them. The speaker
+    model's has one covariance for all.
     """
 
     def __init__(self, acoustics: AcousticModels, statistics: SpeakerStatistics) -> None:
         self._aligner, model, tying = acoustics.general, acoustics.model, acoustics.general.tying
         self._speaker = linear_scorer(statistics, tying, acoustics.expected) * acoustics.share
         self._transform = model.transform if model else ()
-        self._sketches = [
-            _sketch(model, tying.senones[tying.monophones.ravel()], stream) * (1 - acoustics.share)
-            for stream in range(model.means.shape[1] if model else 0)
-            if model
-        ]
+        self._sketches: list[Floats] = []  # one for each stream of the general model
+        if model is not None:
+            senones = tying.senones[tying.monophones.ravel()]
+            streams = model.means.shape[1]
+            self._sketches = [_sketch(model, senones, stream) * (1 - acoustics.share) for stream in range(streams)]
 
     def decode(self, features: Floats) -> PhoneLoopPath:
+        """Return the best path through (frames, DIMENSIONS) `features`, rescored with the full general model."""
         aligner, tying = self._aligner, self._aligner.tying
         scores = features @ self._speaker[:-1] + self._speaker[-1]
         vectors = features @ np.transpose(self._transform) if len(self._transform) else features
-        for part, sketch in zip(np.hsplit(vectors, len(self._sketches) or 1), self._sketches, strict=False):
-            _add_best(np.hstack([part**2, part, np.ones_like(part[:, :1])]) @ sketch, scores)
-        path, onsets = _loop(scores, tying.stay, tying.leave)
+        if self._sketches:
+            for stream, sketch in zip(np.hsplit(vectors, len(self._sketches)), self._sketches, strict=True):
+                terms = np.hstack([stream**2, stream, np.ones_like(stream[:, :1])])
+                _add_best_gaussian(terms @ sketch, scores)
+        path, onsets = _viterbi_loop(scores, tying.stay, tying.leave)
         states = tying.monophones.ravel()[path]
         return PhoneLoopPath(aligner, states, onsets, _emissions(features, states, aligner.general, aligner.speaker))
 
 
 def _sketch(model: SphinxModel, senones: Ints, stream: int) -> Floats:
-    """Return [term, Gaussian * senone]: log densities as sums over the squares, the values and 1."""
-    mixtures = zip(*(shrunk(model, np.array([senone]), stream, _SKETCH) for senone in senones), strict=True)
-    weights, means, variances = (np.array(each) for each in mixtures)
+    """Return (2 * dimensions + 1, Gaussians * senones) coefficients for one stream of `senones`.
+
+    A row of [x**2, x, 1] times this matrix gives each Gaussian's weighted log density at x, but for a constant.
+    """
+    mixtures = [shrunk(model, np.array([senone]), stream, _SKETCH_GAUSSIANS) for senone in senones]
+    weights, means, variances = (np.array(parameter) for parameter in zip(*mixtures, strict=True))
     constant = np.log(weights[:, 0] + 1e-30) - 0.5 * (np.log(variances) + means**2 / variances).sum(axis=2)
     terms = np.concatenate([-0.5 / variances, means / variances, constant[:, :, None]], axis=2)
     return terms.T.reshape(terms.shape[2], -1).astype(np.float32)
 
 
 @kernel
-def _add_best(densities: Floats, scores: Floats) -> None:
+def _add_best_gaussian(densities: Floats, scores: Floats) -> None:
+    """Add to (frames, states) `scores` the best of each state's (frames, Gaussians * states) log densities."""
     size = scores.shape[1]
     for frame in range(len(scores)):
         row = densities[frame]
         for state in range(size):
             best = row[state]
-            for gaussian in range(1, _SKETCH):
+            for gaussian in range(1, _SKETCH_GAUSSIANS):
                 best = best if best > row[gaussian * size + state] else row[gaussian * size + state]
             scores[frame, state] += best
 
 
 @kernel
 def _emissions(features: Floats, states: Ints, general: GeneralScorer, speaker: SpeakerModel) -> Floats:
+    """Return (frames,) the log-likelihood of each frame in its own one of `states`."""
     scratch = new_scratch(general, speaker)
     scores, emissions = np.empty(states.max() + 1), np.empty(len(states), np.float32)
     for frame, state in enumerate(states):
@@ -106,8 +115,11 @@ def _emissions(features: Floats, states: Ints, general: GeneralScorer, speaker: 
 
 
 @kernel
-def _loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
-    """Return the phone state of each frame, and where phones begin."""
+def _viterbi_loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
+    """Search the phone loop, given (frames, phone states) log-likelihoods and Tying's log transition probabilities.
+
+    Returns (frames,) the phone state of each frame, and (frames,) whether a phone begins there.
+    """
     frames, phones = len(emissions), len(stay)
     scores = np.full((phones, STATES), IMPOSSIBLE)
     arrived = np.zeros((frames, phones, STATES), np.bool_)
@@ -124,7 +136,7 @@ def _loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
             leaving = scores[phone, STATES - 1] + leave[phone, STATES - 1]
             if leaving > best:
                 best, ending[frame] = leaving, phone
-        entering = best + _PHONE_WEIGHT
+        entering = best + _INSERTION_PENALTY
 
     path, onsets = np.empty(frames, np.int16), np.zeros(frames, np.bool_)
     phone, step = ending[-1], STATES - 1
@@ -132,5 +144,8 @@ def _loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
         path[frame] = phone * STATES + step
         if arrived[frame, phone, step]:
             onsets[frame] = step == 0
-            phone, step = (phone, step - 1) if step else (ending[frame - 1], STATES - 1)
+            if step > 0:
+                step -= 1
+            else:
+                phone, step = ending[frame - 1], STATES - 1
     return path, onsets

@@ -15,10 +15,10 @@ from align.models.speaker import SpeakerModel
 from align.models.tying import PAUSE, Tying
 
 Phones = tuple[str, ...]
-VariantScores = Mapping[Phones, float]  # a token's variants, each with its log prior or its score
+VariantScores = Mapping[Phones, float]  # a token's variants, each with its log prior or its score, in nats
 
 BEAMS = (70.0, 250.0, 1000.0, 4000.0)  # nats; each is tried if the one before finds no path
-_PAUSE_WEIGHT = -10.0  # keeps the closure of a stop from passing for a pause
+_PAUSE_WEIGHT = -10.0  # nats; keeps the closure of a stop from passing for a pause
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,14 +26,15 @@ class Alignment:
     """The best path. The arrays have a value for each frame."""
 
     choices: tuple[Phones, ...]  # the variant of each token
-    rivals: tuple[VariantScores, ...]  # each variant's best path, in nats below the best of all
-    states: Ints
-    tokens: Ints
-    scores: Floats
+    rivals: tuple[VariantScores, ...]  # each variant's best path, less the best of all, in nats
+    states: Ints  # as Tying numbers them
+    tokens: Ints  # NO_TOKEN in a pause
+    scores: Floats  # what each frame adds to the path's score, in nats
     onsets: Bools  # where a phone or pause begins
 
     @property
     def score(self) -> float:
+        """The log-likelihood of the path with its transitions and priors, in nats."""
         return float(self.scores.sum())
 
 
@@ -46,10 +47,11 @@ class Aligner:
     speaker: SpeakerModel
 
     def blended(self, speaker: SpeakerModel, share: float) -> "Aligner":
-        """Return an aligner in which `speaker` has `share` of the say and the general model the rest."""
+        """Return an aligner that weights `speaker`'s log-likelihoods by `share` and the general's by 1 - `share`."""
         return replace(self, general=self.general._replace(share=1 - share), speaker=speaker._replace(share=share))
 
     def phones_of(self, states: Ints) -> Ints:
+        """Return the number of the phone that each of `states` belongs to."""
         return self.tying.phone_states[states] // STATES
 
     def align(
@@ -61,37 +63,59 @@ class Aligner:
         right: int = PAUSE,
         beams: Sequence[float] = BEAMS,
     ) -> Alignment | None:
-        """Return the best path, or None if the frames cannot hold the tokens.
+        """Force-align the tokens, choosing a variant for each (Bennett and Black 2005, section 4.2).
 
-        `left` and `right` are the phones on either side, for a run cut out of a longer utterance.
+        Args:
+            features: (frames, DIMENSIONS).
+            options: each token's variants, with their log priors in nats.
+            left: the number of the phone before the tokens, if they are cut out of a longer utterance.
+            right: the number of the phone after them.
+            beams: widths in nats, tried in order until one finds a path.
+
+        Returns:
+            The best path, or None if the frames cannot hold the tokens or no beam finds a path.
         """
         if not options or not all(options) or not all(all(token) for token in options):
             raise ValueError("every token needs a variant, and every variant a phone")
-        if len(features) < STATES * sum(min(map(len, token)) for token in options):
+        fewest_phones = sum(min(map(len, token)) for token in options)
+        if len(features) < STATES * fewest_phones:
             return None
         tying = self.tying
-        variants = [variant for token in options for variant in token]
-        token_starts = [0, *accumulate(map(len, options))]
-        lattice = Lattice(
-            phones=np.array([tying.numbers[phone] for variant in variants for phone in variant]),
-            variant_starts=np.array([0, *accumulate(map(len, variants))]),
-            token_starts=np.array(token_starts),
-            weights=np.array([weight for token in options for weight in token.values()], float),
-            pause_weight=_PAUSE_WEIGHT,
-            left=left,
-            right=right,
+        lattice = _build_lattice(tying, options, left, right)
+        result = search(
+            lattice,
+            tying.triphones,
+            features,
+            self.general,
+            self.speaker,
+            tying.stay,
+            tying.leave,
+            np.array(beams, float),
         )
-        models = self.general, self.speaker, tying.stay, tying.leave
-        found = search(lattice, tying.triphones, features, *models, np.array(beams, float))
-        if found is None:
+        if result is None:
             return None
-        chosen, tokens, states, scores, onsets, variant_scores = found
-        ranked = variant_scores.tolist()
+        chosen, tokens, states, scores, onsets, variant_scores = result
+        variants = [variant for token in options for variant in token]
+        scored = list(zip(variants, variant_scores.tolist(), strict=True))
         return Alignment(
             choices=tuple(variants[number] for number in chosen.tolist()),
-            rivals=tuple(dict(zip(variants[a:b], ranked[a:b], strict=True)) for a, b in pairwise(token_starts)),
+            rivals=tuple(dict(scored[start:end]) for start, end in pairwise(lattice.token_starts.tolist())),
             states=states,
             tokens=tokens,
             scores=scores,
             onsets=onsets,
         )
+
+
+def _build_lattice(tying: Tying, options: Sequence[VariantScores], left: int, right: int) -> Lattice:
+    """Pack the variants of each token, and their log priors, into the arrays that the search takes."""
+    variants = [variant for token in options for variant in token]
+    return Lattice(
+        phones=np.array([tying.numbers[phone] for variant in variants for phone in variant]),
+        variant_starts=np.array([0, *accumulate(map(len, variants))]),
+        token_starts=np.array([0, *accumulate(map(len, options))]),
+        weights=np.array([weight for token in options for weight in token.values()], float),
+        pause_weight=_PAUSE_WEIGHT,
+        left=left,
+        right=right,
+    )

@@ -1,6 +1,6 @@
 """Place the boundaries of an alignment more finely than its frames.
 
-An HMM sees slopes over 70 ms, so it tends to lengthen nasals, liquids and glides into the vowels
+An HMM sees deltas over 70 ms, so it tends to lengthen nasals, liquids and glides into the vowels
 beside them. The cepstra of the two phones themselves say better where one gives way to the other.
 """
 
@@ -11,37 +11,44 @@ from align.features.frames import CEPSTRA
 
 _REACH = 4  # frames on either side
 _TRUST = 0.4  # in each of the two estimates; the HMM's boundary has the rest
+_SPREAD = 8  # twice the variance, in frames squared, of the window that favours change near the HMM's boundary
 # Undoes half of the front end's liftering, so that loudness and spectral tilt count for more.
 _SCALES = (1 + 11 * np.sin(np.pi * np.arange(CEPSTRA) / 22)) ** -0.5
 
 
 @kernel
 def refine(features: Floats, edges: Ints) -> Floats:
-    """Return `edges`, the first frame of each segment and the end of the last, moved by parts of frames.
+    """Return the boundaries of an alignment, moved by fractions of a frame.
 
-    No boundary passes the middle of a segment, so each segment keeps at least one frame.
+    Each moves towards two estimates: where the MFCCs are halfway from one phone to the other, and the
+    centre of gravity of their change. No boundary passes the middle of a segment, so each segment
+    keeps at least one frame.
+
+    Args:
+        features: (frames, DIMENSIONS), of which only the MFCCs are used.
+        edges: (segments + 1,) the first frame of each segment, and the end of the last.
     """
-    moved = edges.astype(np.float64)
+    refined = edges.astype(np.float64)
     for index in range(1, len(edges) - 1):
         edge = edges[index]
         first = max((edges[index - 1] + edge) // 2, edge - _REACH)
         last = min((edge + edges[index + 1] - 1) // 2, edge + _REACH - 1)
-        steps, span = np.zeros(last - first), 1e-9
+        spectral_changes, squared_length = np.zeros(last - first), 1e-9
         progress = np.zeros(last - first)  # along the line from the first frame to the last
         for dimension in range(CEPSTRA):
             start, weight = features[first, dimension], _SCALES[dimension] ** 2
             direction = features[last, dimension] - start
-            span += weight * direction**2
+            squared_length += weight * direction**2
             for step in range(last - first):
-                here = features[first + step + 1, dimension]
-                steps[step] += weight * (here - features[first + step, dimension]) ** 2
-                progress[step] += weight * (here - start) * direction
+                value = features[first + step + 1, dimension]
+                spectral_changes[step] += weight * (value - features[first + step, dimension]) ** 2
+                progress[step] += weight * (value - start) * direction
 
         halfway, moment, total = first + 1.0, 1e-9 * edge, 1e-9
         for step in range(last - first):
             frame = first + step + 1
-            halfway += 1 - min(max(progress[step] / span, 0.0), 1.0) if frame < last else 0.0
-            change = steps[step] ** 2 * np.exp(-((frame - edge) ** 2) / 8)
+            halfway += 1 - min(max(progress[step] / squared_length, 0.0), 1.0) if frame < last else 0.0
+            change = spectral_changes[step] ** 2 * np.exp(-((frame - edge) ** 2) / _SPREAD)
             moment, total = moment + change * frame, total + change
-        moved[index] += _TRUST * (halfway - edge) + _TRUST * (moment / total - edge)
-    return moved
+        refined[index] += _TRUST * (halfway - edge) + _TRUST * (moment / total - edge)
+    return refined

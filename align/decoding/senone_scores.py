@@ -12,7 +12,8 @@ from align.models.speaker import WIDTH, SpeakerModel
 from align.models.sphinx import SphinxModel
 from align.models.tying import Tying
 
-_CEILING = 64.0  # above the log density of any Gaussian of a codebook
+_CEILING = 64.0  # above the log density of any Gaussian of a codebook, so that costs are positive
+_LOWEST_EXPONENT = -50.0  # nats, in rescaling a running sum of densities
 
 
 class GeneralScorer(NamedTuple):
@@ -22,7 +23,7 @@ class GeneralScorer(NamedTuple):
     senones: Ints  # [state]
     codebooks: Ints  # [state]
     means: Floats  # [codebook, stream, dimension, Gaussian]
-    sharpness: Floats  # 1 / (2 variance), shaped as the means
+    half_precisions: Floats  # 1 / (2 variance), shaped as the means
     costs: Floats  # [codebook, stream, Gaussian]: _CEILING less the log density at the mean
     weights: Floats  # [senone, stream, Gaussian]
     transform: Floats  # [dimension, feature], for a model of one stream; else empty
@@ -36,7 +37,7 @@ class Scratch(NamedTuple):
     codebook_stamps: Ints
     whitened: Floats  # [phone state, WIDTH]
     whitened_stamps: Ints
-    transformed: Floats
+    transformed: Floats  # [dimension]: the frame after the model's feature transform
 
 
 def general_scorer(model: SphinxModel, tying: Tying) -> GeneralScorer:
@@ -46,7 +47,7 @@ def general_scorer(model: SphinxModel, tying: Tying) -> GeneralScorer:
         senones=tying.senones,
         codebooks=model.codebooks[tying.senones],
         means=np.ascontiguousarray(model.means.swapaxes(2, 3)),
-        sharpness=np.ascontiguousarray(0.5 / model.variances.swapaxes(2, 3)),
+        half_precisions=np.ascontiguousarray(0.5 / model.variances.swapaxes(2, 3)),
         costs=_CEILING + 0.5 * np.log(2 * np.pi * model.variances).sum(axis=3),
         weights=model.weights,
         transform=model.transform,
@@ -54,14 +55,24 @@ def general_scorer(model: SphinxModel, tying: Tying) -> GeneralScorer:
 
 
 def no_general() -> GeneralScorer:
-    """Return a general model that has no say."""
-    senones = np.zeros(0, np.int32)
-    return GeneralScorer(0.0, senones, senones, *(np.zeros((0,) * rank, np.float32) for rank in (4, 4, 3, 3, 2)))
+    """Return an empty general model of weight 0. Its arrays have the usual types, so kernels compile only once."""
+    return GeneralScorer(
+        share=0.0,
+        senones=np.zeros(0, np.int32),
+        codebooks=np.zeros(0, np.int32),
+        means=np.zeros((0, 0, 0, 0), np.float32),
+        half_precisions=np.zeros((0, 0, 0, 0), np.float32),
+        costs=np.zeros((0, 0, 0), np.float32),
+        weights=np.zeros((0, 0, 0), np.float32),
+        transform=np.zeros((0, 0), np.float32),
+    )
 
 
 @kernel
 def new_scratch(general: GeneralScorer, speaker: SpeakerModel) -> Scratch:
-    codebooks, phone_states = 0 if len(general.transform) else len(general.costs), len(speaker.peaks)
+    """Allocate the working space of `score_frame`, for one utterance in one thread."""
+    codebooks = 0 if len(general.transform) else len(general.costs)  # a continuous model shares no densities
+    phone_states = len(speaker.peaks)
     return Scratch(
         np.empty_like(general.costs[:codebooks]),
         np.empty(codebooks, np.float32),
@@ -82,60 +93,70 @@ def score_frame(
     scratch: Scratch,
     out: Floats,
 ) -> None:
-    """Set `out[state]` to the blended log-likelihood of one frame, for each of `states`."""
+    """Set `out[state]` to the log-likelihood of `features[frame]` in nats, for each of `states`.
+
+    It is the sum of the two models' log-likelihoods, each weighted by its `share`.
+    """
     vector = features[frame]
     for state in states:
         out[state] = 0.0
     if len(general.transform):
         _add_continuous(vector, states, general, scratch.transformed, out)
     elif general.share:
-        _add_general(vector, frame, states, general, scratch, out)
+        _add_tied_mixtures(vector, frame, states, general, scratch, out)
     if speaker.share:
         _add_speaker(vector, frame, states, speaker, scratch, out)
 
 
 @inner_kernel
-def _add_general(vector: Floats, frame: int, states: Ints, model: GeneralScorer, scratch: Scratch, out: Floats) -> None:
+def _add_tied_mixtures(
+    vector: Floats, frame: int, states: Ints, model: GeneralScorer, scratch: Scratch, out: Floats
+) -> None:
+    """Add to `out` the weighted senone scores of a model of three streams, scoring each codebook once a frame."""
     weights, densities, stamps, best = model.weights, scratch.densities, scratch.codebook_stamps, scratch.best
     for state in states:
-        book = model.codebooks[state]
-        if stamps[book] != frame:
-            stamps[book] = frame
-            best[book] = _densities(
-                vector, model.means[book], model.sharpness[book], model.costs[book], densities[book]
+        codebook = model.codebooks[state]
+        if stamps[codebook] != frame:
+            stamps[codebook] = frame
+            best[codebook] = _codebook_densities(
+                vector,
+                model.means[codebook],
+                model.half_precisions[codebook],
+                model.costs[codebook],
+                densities[codebook],
             )
         senone = model.senones[state]
         product = 1.0
         for stream in range(STREAMS):
             mixture = np.float32(0)
             for gaussian in range(GAUSSIANS):
-                mixture += weights[senone, stream, gaussian] * densities[book, stream, gaussian]
+                mixture += weights[senone, stream, gaussian] * densities[codebook, stream, gaussian]
             product *= float(mixture)
-        out[state] += model.share * (best[book] + math.log(product))
+        out[state] += model.share * (best[codebook] + math.log(product))
 
 
 @inner_kernel
 def _add_continuous(vector: Floats, states: Ints, model: GeneralScorer, transformed: Floats, out: Floats) -> None:
-    """Score a model of one stream, whose senones share no Gaussians."""
+    """Add to `out` the weighted senone scores of a model of one stream, whose senones share no Gaussians."""
     for row in range(len(transformed)):
         transformed[row] = 0
         for column in range(len(vector)):
             transformed[row] += model.transform[row, column] * vector[column]
     for state in states:
-        book, best, mixture = model.codebooks[state], IMPOSSIBLE, 0.0
+        codebook, best, mixture = model.codebooks[state], IMPOSSIBLE, 0.0
         for gaussian in range(model.costs.shape[2]):
-            density = _CEILING - model.costs[book, 0, gaussian]
+            density = _CEILING - model.costs[codebook, 0, gaussian]
             for row in range(len(transformed)):
-                distance = transformed[row] - model.means[book, 0, row, gaussian]
-                density -= distance * distance * model.sharpness[book, 0, row, gaussian]
+                distance = transformed[row] - model.means[codebook, 0, row, gaussian]
+                density -= distance * distance * model.half_precisions[codebook, 0, row, gaussian]
             if density > best:
-                best, mixture = density, mixture * math.exp(max(best - density, -50.0))
+                best, mixture = density, mixture * math.exp(max(best - density, _LOWEST_EXPONENT))
             mixture += model.weights[model.senones[state], 0, gaussian] * math.exp(density - best)
         out[state] += model.share * (best + math.log(mixture))
 
 
 @inner_kernel
-def _densities(vector: Floats, means: Floats, sharpness: Floats, costs: Floats, out: Floats) -> float:
+def _codebook_densities(vector: Floats, means: Floats, half_precisions: Floats, costs: Floats, out: Floats) -> float:
     """Set `out` to each Gaussian's density over the best of its stream, and return the log of what was divided out."""
     best = 0.0
     for stream in range(STREAMS):
@@ -143,7 +164,7 @@ def _densities(vector: Floats, means: Floats, sharpness: Floats, costs: Floats, 
             cost = costs[stream, gaussian]
             for dimension in range(CEPSTRA):
                 distance = vector[stream * CEPSTRA + dimension] - means[stream, dimension, gaussian]
-                cost += distance * distance * sharpness[stream, dimension, gaussian]
+                cost += distance * distance * half_precisions[stream, dimension, gaussian]
             out[stream, gaussian] = cost
         # Positive floats sort as their bits do, and only an integer minimum vectorises.
         lowest_bits = np.float32(out[stream, 0]).view(np.int32)
@@ -172,17 +193,18 @@ def _exp(x: np.float32) -> np.float32:
 
 @inner_kernel
 def _add_speaker(vector: Floats, frame: int, states: Ints, model: SpeakerModel, scratch: Scratch, out: Floats) -> None:
+    """Add to `out` the speaker model's weighted log-likelihoods, whitening the frame once for each phone state."""
     whiteners, centres, whitened = model.whiteners, model.centres, scratch.whitened
     for state in states:
-        shared = model.phone_states[state]
-        if scratch.whitened_stamps[shared] != frame:
-            scratch.whitened_stamps[shared] = frame
-            _whiten(vector, whiteners[shared], whitened[shared])
+        phone_state = model.phone_states[state]
+        if scratch.whitened_stamps[phone_state] != frame:
+            scratch.whitened_stamps[phone_state] = frame
+            _whiten(vector, whiteners[phone_state], whitened[phone_state])
         distance = np.float32(0)
         for column in range(WIDTH):
-            difference = whitened[shared, column] - centres[state, column]
+            difference = whitened[phone_state, column] - centres[state, column]
             distance += difference * difference
-        out[state] += model.share * (model.peaks[shared] - 0.5 * float(distance))
+        out[state] += model.share * (model.peaks[phone_state] - 0.5 * float(distance))
 
 
 @inner_kernel

@@ -16,17 +16,18 @@ from align.models.speaker import SpeakerModel
 
 NO_TOKEN = -1  # what a pause belongs to
 
-_LAST = STATES - 1
-_MOST_CELLS = 8_000_000  # bounds the memory that a long recording with the wrong text can take
+_LAST_STEP = STATES - 1
+_MAX_CELLS = 8_000_000  # bounds the memory that a long recording with the wrong text can take
+_FIRST_CELLS_PER_FRAME = 16  # the trellis grows if it needs more
 _ENTRY, _EMISSION = 0, 1  # columns of a cell: the score on entering the node, then each state's emission
 
 
 class Trellis(NamedTuple):
     """The band of live nodes at each frame. Node `n` at frame `t` is cell `offsets[t] + n`."""
 
-    lows: Ints
-    highs: Ints
-    offsets: Ints
+    lows: Ints  # [frame]: the first live node
+    highs: Ints  # [frame]: one past the last
+    offsets: Ints  # [frame]
     cells: Floats  # [cell, 1 + STATES]
     score: float  # of the best complete path, or IMPOSSIBLE
 
@@ -52,9 +53,20 @@ def search(
     leave: Floats,
     beams: Floats,
 ) -> tuple[Ints, Ints, Ints, Floats, Bools, Floats] | None:
-    """Return the chosen variants, then each frame's token, then the rest of the `Path`; None if no beam finds one.
+    """Build the graph of `lattice` and find its best path, or return None if no beam finds one.
 
-    It is all one kernel, because each return to Python waits for the lock that the threads share.
+    It is all one kernel, because each return to Python waits for the GIL.
+
+    Args:
+        triphones: as in Tying.
+        features: (frames, DIMENSIONS).
+        stay: (phones, STATES) log probability of the self-loop.
+        leave: (phones, STATES) log probability of moving on.
+        beams: widths in nats, tried in order.
+
+    Returns:
+        (tokens,) the chosen variants; (frames,) the token of each frame, or NO_TOKEN; and the
+        `states`, `scores`, `onsets` and `variant_scores` of the Path.
     """
     graph = build_graph(lattice, triphones)
     for beam in beams:
@@ -65,7 +77,8 @@ def search(
             chosen, token = np.full(len(lattice.token_starts) - 1, NO_VARIANT), NO_TOKEN
             for frame, node in enumerate(path.nodes):
                 if graph.variants[node] != NO_VARIANT:
-                    token += graph.variants[node] >= lattice.token_starts[token + 1]
+                    if graph.variants[node] >= lattice.token_starts[token + 1]:
+                        token += 1
                     tokens[frame], chosen[token] = token, graph.variants[node]
             return chosen, tokens, path.states, path.scores, path.onsets, path.variant_scores
     return None
@@ -81,42 +94,48 @@ def forward(
     leave: Floats,
     beam: float,
 ) -> Trellis:
-    """Score the states within `beam` nats of each frame's best."""
-    frames, size = len(features), len(graph.phones)
+    """Run the Viterbi recursion over the states within `beam` nats of each frame's best.
+
+    The trellis keeps no back-pointers, only what `backward` needs. Its score is IMPOSSIBLE if no path
+    reaches a final node, or if it outgrows _MAX_CELLS.
+    """
+    frames, node_count = len(features), len(graph.phones)
     lows, highs, offsets = np.zeros(frames, np.int64), np.zeros(frames, np.int64), np.zeros(frames, np.int64)
-    cells = np.empty((16 * frames, 1 + STATES))
-    scores = np.full((size, STATES), IMPOSSIBLE)
-    entering = np.full(size, IMPOSSIBLE)
+    cells = np.empty((_FIRST_CELLS_PER_FRAME * frames, 1 + STATES))
+    scores = np.full((node_count, STATES), IMPOSSIBLE)
+    entering = np.full(node_count, IMPOSSIBLE)
     entering[graph.initial] = graph.weights[graph.initial]
     state_count = graph.states.max() + 1
     emissions, stamps = np.empty(state_count), np.full(state_count, -1, np.int32)
-    wanted = np.empty(size * STATES, np.int32)
+    active_states = np.empty(node_count * STATES, np.int32)
     scratch = new_scratch(general, speaker)
-    low, high, used, floor = 0, graph.initial.max() + 1, 0, IMPOSSIBLE / 2
+    low, high, cells_used, threshold = 0, graph.initial.max() + 1, 0, IMPOSSIBLE / 2
 
     for frame in range(frames):
-        if used > _MOST_CELLS:
+        if cells_used > _MAX_CELLS:
             return Trellis(lows, highs, offsets, cells[:0], IMPOSSIBLE)
-        if used + high - low > len(cells):
+        if cells_used + high - low > len(cells):
             cells = np.concatenate((cells, np.empty((len(cells) + high - low, 1 + STATES))))
-        lows[frame], highs[frame], offsets[frame] = low, high, used - low
-        used += high - low
+        lows[frame], highs[frame], offsets[frame] = low, high, cells_used - low
+        cells_used += high - low
 
-        count = 0
+        # Take the transitions, and list the distinct states that are still in the beam.
+        active_count = 0
         for node in range(low, high):
             phone = graph.phones[node]
-            for step in range(_LAST, -1, -1):
+            for step in range(_LAST_STEP, -1, -1):
                 arriving = scores[node, step - 1] + leave[phone, step - 1] if step else entering[node]
                 score = max(arriving, scores[node, step] + stay[phone, step])
-                scores[node, step] = score if score > floor else IMPOSSIBLE
+                scores[node, step] = score if score > threshold else IMPOSSIBLE
                 state = graph.states[node, step]
-                if score > floor and stamps[state] != frame:
-                    stamps[state], wanted[count] = frame, state
-                    count += 1
+                if score > threshold and stamps[state] != frame:
+                    stamps[state], active_states[active_count] = frame, state
+                    active_count += 1
             cells[offsets[frame] + node, _ENTRY] = entering[node]
             entering[node] = IMPOSSIBLE
-        score_frame(features, frame, wanted[:count], general, speaker, scratch, emissions)
+        score_frame(features, frame, active_states[:active_count], general, speaker, scratch, emissions)
 
+        # Add the emissions, and set the pruning threshold by the best state.
         best = IMPOSSIBLE
         for node in range(low, high):
             for step in range(STATES):
@@ -125,17 +144,18 @@ def forward(
                 cells[offsets[frame] + node, _EMISSION + step] = emission
                 scores[node, step] += emission
                 best = max(best, scores[node, step])
-        floor = best - beam
+        threshold = best - beam
 
-        low, high = size, 0
+        # Prune, follow the arcs out of the nodes that are left, and so find the next frame's band.
+        low, high = node_count, 0
         for node in range(lows[frame], highs[frame]):
-            if max(scores[node, 0], scores[node, 1], scores[node, _LAST]) <= floor:
+            if max(scores[node, 0], scores[node, 1], scores[node, _LAST_STEP]) <= threshold:
                 if frame < frames - 1:
-                    scores[node, 0] = scores[node, 1] = scores[node, _LAST] = IMPOSSIBLE
+                    scores[node, 0] = scores[node, 1] = scores[node, _LAST_STEP] = IMPOSSIBLE
                 continue
             low, high = min(low, node), max(high, node + 1)
-            leaving = scores[node, _LAST] + leave[graph.phones[node], _LAST]
-            if leaving > floor:
+            leaving = scores[node, _LAST_STEP] + leave[graph.phones[node], _LAST_STEP]
+            if leaving > threshold:
                 for arc in range(graph.arc_starts[node], graph.arc_starts[node + 1]):
                     target = graph.arcs[arc]
                     entering[target] = max(entering[target], leaving + _arc_weight(graph.weights[target], node, target))
@@ -143,26 +163,26 @@ def forward(
 
     total = IMPOSSIBLE
     for node in graph.final:
-        total = max(total, scores[node, _LAST] + leave[graph.phones[node], _LAST])
-    return Trellis(lows, highs, offsets, cells[:used], total)
+        total = max(total, scores[node, _LAST_STEP] + leave[graph.phones[node], _LAST_STEP])
+    return Trellis(lows, highs, offsets, cells[:cells_used], total)
 
 
 @kernel
 def _arc_weight(weight: float, source: int, target: int) -> float:
-    """A pause that begins again is still one pause, and pays its prior once."""
+    """Return the log prior of an arc into a node of `weight`. A pause that begins again pays only once."""
     return 0.0 if source == target else weight
 
 
 @kernel
 def backward(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Floats:
-    """Return [cell, step]: the best score from that state to the end, its own emission included."""
+    """Return (cells, STATES): the best score from each state to the end, its own emission included."""
     lows, highs, offsets, cells = trellis.lows, trellis.highs, trellis.offsets, trellis.cells
     ahead = np.full((len(cells), STATES), IMPOSSIBLE)
     last = len(lows) - 1
     for node in graph.final:
         if lows[last] <= node < highs[last]:
             cell = offsets[last] + node
-            ahead[cell, _LAST] = cells[cell, _EMISSION + _LAST] + leave[graph.phones[node], _LAST]
+            ahead[cell, _LAST_STEP] = cells[cell, _EMISSION + _LAST_STEP] + leave[graph.phones[node], _LAST_STEP]
     for frame in range(last - 1, -1, -1):
         low, high, offset = lows[frame + 1], highs[frame + 1], offsets[frame + 1]
         for node in range(max(low, lows[frame]), min(high, highs[frame])):
@@ -171,8 +191,8 @@ def backward(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Flo
                 emission = cells[cell, _EMISSION + step]
                 if emission <= IMPOSSIBLE:
                     continue
-                onward = ahead[offset + node, step + 1] if step < _LAST else IMPOSSIBLE
-                if step == _LAST:
+                onward = ahead[offset + node, step + 1] if step < _LAST_STEP else IMPOSSIBLE
+                if step == _LAST_STEP:
                     for arc in range(graph.arc_starts[node], graph.arc_starts[node + 1]):
                         target = graph.arcs[arc]
                         if target < high:
@@ -185,7 +205,7 @@ def backward(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Flo
 
 @kernel
 def best_path(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Path:
-    """Follow the best path through a trellis that has one."""
+    """Trace the best path from the first frame on, by the backward scores. The trellis must have a path."""
     ahead = backward(graph, trellis, stay, leave)
     lows, highs, offsets = trellis.lows, trellis.highs, trellis.offsets
     frames = len(lows)
@@ -199,23 +219,27 @@ def best_path(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Pa
         onsets[frame] = frame == 0 or node != nodes[frame - 1]
         later = 0.0
         if frame < frames - 1:
-            offset, phone, source, was = offsets[frame + 1], graph.phones[node], node, step
-            best = ahead[offset + source, was] + stay[phone, was] - leave[phone, was]
-            later = ahead[offset + source, was]
-            if was < _LAST and ahead[offset + source, was + 1] > best:
-                step, later = was + 1, ahead[offset + source, was + 1]
-            for arc in range(graph.arc_starts[source], graph.arc_starts[source + 1] if was == _LAST else 0):
-                target = graph.arcs[arc]
-                if target < highs[frame + 1]:
-                    score = ahead[offset + target, 0] + _arc_weight(graph.weights[target], source, target)
-                    if score > best:
-                        node, step, best, later = target, 0, score, score
+            offset, phone = offsets[frame + 1], graph.phones[node]
+            source, source_step = node, step
+            # Staying is the move to beat. All the others pay `leave`, so it is taken off here instead.
+            best = ahead[offset + source, source_step] + stay[phone, source_step] - leave[phone, source_step]
+            later = ahead[offset + source, source_step]
+            if source_step < _LAST_STEP and ahead[offset + source, source_step + 1] > best:
+                step, later = source_step + 1, ahead[offset + source, source_step + 1]
+            if source_step == _LAST_STEP:
+                for arc in range(graph.arc_starts[source], graph.arc_starts[source + 1]):
+                    target = graph.arcs[arc]
+                    if target < highs[frame + 1]:
+                        score = ahead[offset + target, 0] + _arc_weight(graph.weights[target], source, target)
+                        if score > best:
+                            node, step, best, later = target, 0, score, score
         scores[frame], remaining = remaining - later, later
     return Path(nodes, states, scores, onsets, _variant_scores(graph, trellis, ahead))
 
 
 @kernel
 def _variant_scores(graph: Graph, trellis: Trellis, ahead: Floats) -> Floats:
+    """Return (variants,) the score of the best path through each, less that of the best of all, in nats."""
     scores = np.full(graph.variants.max() + 1, IMPOSSIBLE)
     for frame in range(len(trellis.lows)):
         for node in range(trellis.lows[frame], trellis.highs[frame]):

@@ -7,14 +7,21 @@ from align.arrays import Floats
 SAMPLE_RATE = 16_000
 FRAME_SECONDS = 0.01
 CEPSTRA = 13
-STREAMS = 3  # cepstra, their slopes and their curvatures
+STREAMS = 3  # MFCCs, deltas and delta-deltas
 DIMENSIONS = STREAMS * CEPSTRA
 
 WINDOW_SECONDS = 0.025625
-_STEP = round(SAMPLE_RATE * FRAME_SECONDS)
+FRAME_SHIFT = round(SAMPLE_RATE * FRAME_SECONDS)  # samples
+
 _MARGIN = 40  # frames of silence kept at either end
-_FAINTEST = 2e-5  # of the peak; less is digital silence, resampled
-_SMOOTHING = np.hanning(9).astype(np.float32)  # takes out the treble, which resampling changes
+_DIGITAL_SILENCE = 2e-5  # of the peak amplitude; not 0, because resampling leaves a ripple
+_LOW_PASS = np.hanning(9).astype(np.float32)  # takes out the treble, which resampling changes
+_POWER_FRAMES = 9  # over which power is smoothed
+
+# Speech is 6 dB above the noise floor, but the threshold stays between 40 and 25 dB below the peak power.
+_ABOVE_NOISE_FLOOR = 4
+_LOWEST_THRESHOLD = 1e-4
+_HIGHEST_THRESHOLD = 3e-3
 
 
 def boundary_seconds(frame: float) -> float:
@@ -23,27 +30,36 @@ def boundary_seconds(frame: float) -> float:
 
 
 def speech_span(samples: Floats) -> tuple[int, int]:
-    """Return where to start and end so that no long silence skews the cepstral mean.
+    """Return the first sample of the speech and the one after its last, with a margin of silence.
 
-    Frames are counted from the loudest sample, so that padding a recording does not move them.
+    A long silence at either end would skew the cepstral mean. Frames are counted from the loudest
+    sample, so that padding a recording does not move them.
     """
-    sizes = np.abs(samples)
-    sounding = np.flatnonzero(sizes >= _FAINTEST * sizes.max())
-    loudest = int(np.abs(np.convolve(samples, _SMOOTHING, "same")).argmax())
-    start = int(sounding[0] + (loudest - sounding[0]) % _STEP)
-    end = int(sounding[-1] + 1 - (sounding[-1] + 1 - loudest) % _STEP)
-    if end - start < _MARGIN * _STEP:
+    amplitudes = np.abs(samples)
+    sounding = np.flatnonzero(amplitudes >= _DIGITAL_SILENCE * amplitudes.max())
+    loudest = int(np.abs(np.convolve(samples, _LOW_PASS, "same")).argmax())
+    start = int(sounding[0] + (loudest - sounding[0]) % FRAME_SHIFT)
+    end = int(sounding[-1] + 1 - (sounding[-1] + 1 - loudest) % FRAME_SHIFT)
+    if end - start < _MARGIN * FRAME_SHIFT:
         return 0, len(samples)
-    frames = samples[start:end].reshape(-1, _STEP)
-    power = np.convolve(frames.var(axis=1), np.ones(9), "same")
-    top, floor = power.max(), np.sort(power)[len(power) // 10]
-    loud = np.flatnonzero(power >= max(top * 1e-4, min(floor * 4, top * 3e-3)))
-    return start + max(int(loud[0]) - _MARGIN, 0) * _STEP, min(start + (int(loud[-1]) + _MARGIN) * _STEP, end)
+    frames = samples[start:end].reshape(-1, FRAME_SHIFT)
+    power = np.convolve(frames.var(axis=1), np.ones(_POWER_FRAMES), "same")
+    peak_power = power.max()
+    noise_floor = np.sort(power)[len(power) // 10]  # the tenth percentile
+    threshold = min(noise_floor * _ABOVE_NOISE_FLOOR, peak_power * _HIGHEST_THRESHOLD)
+    threshold = max(peak_power * _LOWEST_THRESHOLD, threshold)
+    loud = np.flatnonzero(power >= threshold)
+    first_frame = max(int(loud[0]) - _MARGIN, 0)
+    end_frame = int(loud[-1]) + _MARGIN
+    return start + first_frame * FRAME_SHIFT, min(start + end_frame * FRAME_SHIFT, end)
 
 
 def with_deltas(cepstra: Floats) -> Floats:
-    """Take away the mean and append first and second differences, as Sphinx's `1s_c_d_dd` defines them."""
+    """Apply cepstral mean normalisation, and append deltas and delta-deltas as Sphinx's `1s_c_d_dd` defines them.
+
+    Takes (frames, CEPSTRA) MFCCs and returns (frames, DIMENSIONS) features.
+    """
     cepstra = cepstra - cepstra.mean(axis=0)
     padded = np.pad(cepstra, ((3, 3), (0, 0)), mode="edge")
-    slopes = padded[4:] - padded[:-4]
-    return np.hstack([cepstra, slopes[1:-1], slopes[2:] - slopes[:-2]])
+    deltas = padded[4:] - padded[:-4]
+    return np.hstack([cepstra, deltas[1:-1], deltas[2:] - deltas[:-2]])

@@ -1,7 +1,7 @@
-"""Compute mel cepstra as a Sphinx model's `feat.params` asks.
+"""Compute MFCCs as a Sphinx model's `feat.params` asks.
 
 PocketSphinx's own front end gives the same numbers, and a test holds this one to them. But it is
-slower, and it keeps every other thread waiting.
+slower, and it holds the GIL.
 """
 
 from collections.abc import Mapping
@@ -11,103 +11,128 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 
 from align.arrays import Floats, kernel
-from align.features.frames import CEPSTRA, FRAME_SECONDS, SAMPLE_RATE, WINDOW_SECONDS
+from align.features.frames import CEPSTRA, FRAME_SHIFT, SAMPLE_RATE, WINDOW_SECONDS
 
 _DEFAULTS = {
     "-alpha": "0.97", "-wlen": str(WINDOW_SECONDS), "-nfilt": "40", "-lowerf": "133.33334", "-upperf": "6855.4976",
     "-lifter": "0", "-transform": "legacy", "-round_filters": "yes", "-unit_area": "yes", "-remove_dc": "no",
     "-remove_noise": "no",
 }  # fmt: skip
-_STEP = round(SAMPLE_RATE * FRAME_SECONDS)
-_POINTS = 512
+_FFT_SIZE = 512
 _PEAK = 20_000  # of 32767
 _NOISE_FLOOR = 4.0  # the variance of a white noise, 80 dB below the peak
-_BLOCK = 256  # frames at a time, which stay in the cache
-_BANDS = 4  # on either side, over which the gain against noise is smoothed
+_BLOCK_FRAMES = 256  # frames at a time, which stay in the cache
+_SMOOTHING_BANDS = 4  # on either side, over which the gain against noise is smoothed
+_MEL_BREAK_HERTZ = 700  # the mel scale is proportional to log(1 + hertz / 700)
+_POWER_FLOOR = np.float32(1e-4)  # keeps the logarithm finite
+
+# Noise removal. A rate is the share of the way that an estimate moves towards its input in one frame.
+_POWER_RATE = 0.3
+_RISE_RATE = 0.005  # a lower envelope rises slowly
+_FALL_RATE = 0.5  # and falls fast
+_PEAK_DECAY = 0.85  # a frame, for temporal masking
+_MASKED_LEVEL = 0.2  # of the peak
+_MAX_GAIN = 20.0
 
 
 def peak_normalised(samples: Floats) -> Floats:
-    """Bring every recording to one level."""
+    """Scale `samples` so that every recording has the same peak, on the scale of 16 bits."""
     level: Floats = samples * (_PEAK / np.abs(samples).max())
     return level
 
 
 class MfccExtractor:
-    def __init__(self, parameters: Mapping[str, str], noise_floor: float = _NOISE_FLOOR) -> None:
-        """The mean spectrum of `hiss` is added to every frame: a dither that leaves nothing to chance."""
-        settings = _DEFAULTS | dict(parameters)
-        self._on = {name for name, value in settings.items() if value in ("yes", "true")}
-        self._alpha = np.float32(settings["-alpha"])
-        self._window = np.hamming(min(round(float(settings["-wlen"]) * SAMPLE_RATE), _POINTS)).astype(np.float32)
-        count = int(settings["-nfilt"])
-        self._filters = self._mel_filters(count, float(settings["-lowerf"]), float(settings["-upperf"]))
-        emphasis = np.abs(np.fft.rfft([1.0, -float(self._alpha)], _POINTS)) ** 2
-        self._noise_floor = (noise_floor * (self._window**2).sum() * emphasis @ self._filters[::2]).astype(np.float32)
-        near = np.abs(np.arange(count)[:, None] - np.arange(count)) <= _BANDS
-        self._smoothing = (near / near.sum(axis=0)).astype(np.float32)
-        self._cosines = _cosines(count, settings["-transform"], int(settings["-lifter"]))
+    """Sphinx's front end: pre-emphasis, a Hamming window, mel filters, noise removal, logarithm, DCT and lifter."""
 
-    def _mel_filters(self, count: int, lowest: float, highest: float) -> Floats:
-        spacing = SAMPLE_RATE / _POINTS
-        corners = 700 * (np.geomspace(1 + lowest / 700, 1 + highest / 700, count + 2) - 1)
-        if "-round_filters" in self._on:
+    def __init__(self, parameters: Mapping[str, str], noise_floor: float = _NOISE_FLOOR) -> None:
+        """Build the window, the filter bank and the DCT.
+
+        Args:
+            parameters: the model's `feat.params`, such as {"-nfilt": "25"}.
+            noise_floor: the variance of a white noise whose mean spectrum is added to every frame.
+                It does the work of dither, but gives the same result every time.
+        """
+        settings = _DEFAULTS | dict(parameters)
+        self._switches = {name for name, value in settings.items() if value in ("yes", "true")}
+        self._pre_emphasis = np.float32(settings["-alpha"])
+        self._window = np.hamming(min(round(float(settings["-wlen"]) * SAMPLE_RATE), _FFT_SIZE)).astype(np.float32)
+        bands = int(settings["-nfilt"])
+        self._filters = self._mel_filters(bands, float(settings["-lowerf"]), float(settings["-upperf"]))
+        emphasis = np.abs(np.fft.rfft([1.0, -float(self._pre_emphasis)], _FFT_SIZE)) ** 2
+        self._noise_floor = (noise_floor * (self._window**2).sum() * emphasis @ self._filters[::2]).astype(np.float32)
+        near = np.abs(np.arange(bands)[:, None] - np.arange(bands)) <= _SMOOTHING_BANDS
+        self._smoothing = (near / near.sum(axis=0)).astype(np.float32)
+        self._dct = _dct_matrix(bands, settings["-transform"], int(settings["-lifter"]))
+
+    def _mel_filters(self, bands: int, lowest: float, highest: float) -> Floats:
+        """Return (2 * FFT bins, bands) triangular filters, evenly spaced in mels from `lowest` to `highest` Hz."""
+        spacing = SAMPLE_RATE / _FFT_SIZE
+        warped = np.geomspace(1 + lowest / _MEL_BREAK_HERTZ, 1 + highest / _MEL_BREAK_HERTZ, bands + 2)
+        corners = _MEL_BREAK_HERTZ * (warped - 1)
+        if "-round_filters" in self._switches:
             corners = np.floor(corners / spacing + 0.5) * spacing
-        hertz, low, top, high = (
-            spacing * np.arange(_POINTS // 2 + 1)[:, None],
-            corners[:-2],
-            corners[1:-1],
-            corners[2:],
-        )
-        filters = np.minimum((hertz - low) / (top - low + 1e-9), (high - hertz) / (high - top + 1e-9)).clip(0, 1)
-        scaled: Floats = filters * (2 / (high - low) if "-unit_area" in self._on else 1)
+        hertz = spacing * np.arange(_FFT_SIZE // 2 + 1)[:, None]
+        low, centre, high = corners[:-2], corners[1:-1], corners[2:]
+        rising = (hertz - low) / (centre - low + 1e-9)
+        falling = (high - hertz) / (high - centre + 1e-9)
+        filters = np.minimum(rising, falling).clip(0, 1)
+        scaled: Floats = filters * (2 / (high - low) if "-unit_area" in self._switches else 1)
         return np.repeat(scaled, 2, axis=0).astype(np.float32)  # for the real and the imaginary part
 
     def cepstra(self, samples: Floats) -> Floats:
-        """Return [frame, CEPSTRA] for samples at SAMPLE_RATE, on the scale of 16 bits."""
-        emphasised = np.concatenate([samples, np.zeros(_STEP, np.float32)], dtype=np.float32)
-        emphasised[1 : len(samples)] -= self._alpha * samples[:-1]
-        frames = sliding_window_view(emphasised, len(self._window))[::_STEP]
-        powers = np.vstack([self._powers(frames[start : start + _BLOCK]) for start in range(0, len(frames), _BLOCK)])
+        """Return (frames, CEPSTRA) MFCCs of samples at SAMPLE_RATE, on the scale of 16 bits."""
+        emphasised = np.concatenate([samples, np.zeros(FRAME_SHIFT, np.float32)], dtype=np.float32)
+        emphasised[1 : len(samples)] -= self._pre_emphasis * samples[:-1]
+        frames = sliding_window_view(emphasised, len(self._window))[::FRAME_SHIFT]
+        powers = np.vstack(
+            [self._mel_powers(frames[start : start + _BLOCK_FRAMES]) for start in range(0, len(frames), _BLOCK_FRAMES)]
+        )
         powers += self._noise_floor
-        if "-remove_noise" in self._on:
-            powers *= _gains(powers) @ self._smoothing
-        cepstra: Floats = np.log(powers + np.float32(1e-4)) @ self._cosines
+        if "-remove_noise" in self._switches:
+            powers *= _noise_removal_gains(powers) @ self._smoothing
+        cepstra: Floats = np.log(powers + _POWER_FLOOR) @ self._dct
         return cepstra
 
-    def _powers(self, frames: Floats) -> Floats:
-        padded = np.zeros((len(frames), _POINTS), np.float32)
-        centred = frames - frames.mean(axis=1, keepdims=True) if "-remove_dc" in self._on else frames
+    def _mel_powers(self, frames: Floats) -> Floats:
+        """Return the (frames, bands) mel power spectrum of (frames, window) samples."""
+        padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
+        centred = frames - frames.mean(axis=1, keepdims=True) if "-remove_dc" in self._switches else frames
         np.multiply(centred, self._window, out=padded[:, : len(self._window)])
         powers: Floats = np.square(rfft(padded).view(np.float32)) @ self._filters
         return powers
 
 
-def _cosines(count: int, kind: str, lifter: int) -> Floats:
+def _dct_matrix(bands: int, kind: str, lifter: int) -> Floats:
+    """Return the (bands, CEPSTRA) liftered DCT. `kind` is Sphinx's `-transform`; a `lifter` of 0 means none."""
     order = np.arange(CEPSTRA)
-    cosines = np.cos(np.pi / count * (np.arange(count)[:, None] + 0.5) * order)
+    cosines = np.cos(np.pi / bands * (np.arange(bands)[:, None] + 0.5) * order)
     if kind == "legacy":
         cosines[0] /= 2
     elif kind == "dct":
         cosines[:, 0] /= np.sqrt(2)
-    cosines *= 1 / count if kind == "legacy" else np.sqrt(2 / count)
+    cosines *= 1 / bands if kind == "legacy" else np.sqrt(2 / bands)
     liftered: Floats = cosines * (1 + lifter // 2 * np.sin(np.pi * order / (lifter or 1)))
     return liftered.astype(np.float32)
 
 
 @kernel
-def _gains(powers: Floats) -> Floats:
-    """Return what to scale each band by to take out steady noise and echo, as in power-normalised cepstra."""
+def _noise_removal_gains(powers: Floats) -> Floats:
+    """Return (frames, bands) gains that take steady noise and echo out of mel powers, as in power-normalised cepstra.
+
+    The noise is the lower envelope of the smoothed power. What is left is masked after each peak, and
+    kept above its own lower envelope.
+    """
     gains = np.empty_like(powers)
     for band in range(powers.shape[1]):
         power = float(powers[0, band])
-        noise, floor, peak = power / 20, power / 20, 0.0
+        noise, floor, peak = power / _MAX_GAIN, power / _MAX_GAIN, 0.0
         for frame in range(len(powers)):
-            power += 0.3 * (powers[frame, band] - power)
-            noise += (0.005 if power >= noise else 0.5) * (power - noise)  # rises slowly and falls fast
+            power += _POWER_RATE * (powers[frame, band] - power)
+            noise += (_RISE_RATE if power >= noise else _FALL_RATE) * (power - noise)
             signal = max(power - noise, 1.0)
-            floor += (0.005 if signal >= floor else 0.5) * (signal - floor)
-            peak *= 0.85
-            masked = 0.2 * peak if signal < 0.85 * peak else signal
+            floor += (_RISE_RATE if signal >= floor else _FALL_RATE) * (signal - floor)
+            peak *= _PEAK_DECAY
+            masked = _MASKED_LEVEL * peak if signal < _PEAK_DECAY * peak else signal
             peak = max(peak, signal)
-            gains[frame, band] = min(max(max(masked, floor) / (power + 1e-20), 1 / 20), 20.0)
+            gains[frame, band] = min(max(max(masked, floor) / (power + 1e-20), 1 / _MAX_GAIN), _MAX_GAIN)
     return gains

@@ -9,6 +9,7 @@ from align.arrays import Floats, Ints, kernel
 from align.models.sphinx import SphinxModel
 
 GAUSSIANS = 64  # of each phone and stream
+_NEVER = 1e30  # the loss of a pair that cannot be merged
 
 
 def merged(model: SphinxModel) -> SphinxModel:
@@ -20,57 +21,80 @@ def merged(model: SphinxModel) -> SphinxModel:
     variances = np.ones_like(means)
     weights = np.zeros((len(model.weights), streams, GAUSSIANS), np.float32)
     for phone in range(len(model.phones)):
-        own = np.flatnonzero(model.owners == phone)
+        senones = np.flatnonzero(model.owners == phone)
         for stream in range(streams):
-            mixtures = shrunk(model, own, stream, GAUSSIANS)
-            weights[own, stream], means[phone, stream], variances[phone, stream] = mixtures
+            mixtures = shrunk(model, senones, stream, GAUSSIANS)
+            weights[senones, stream], means[phone, stream], variances[phone, stream] = mixtures
     return replace(model, codebooks=model.owners, means=means, variances=variances, weights=weights)
 
 
 def shrunk(model: SphinxModel, senones: Ints, stream: int, size: int) -> tuple[Floats, Floats, Floats]:
-    """Return the weights, means and variances of `size` Gaussians that serve some senones of one codebook."""
-    book, old = model.codebooks[senones[0]], model.weights[senones, stream]
-    means, variances = (each[book, stream].astype(np.float64) for each in (model.means, model.variances))
-    groups = _merge(old.mean(axis=0, dtype=np.float64), means, variances, size)
-    left = np.resize(np.unique(groups), size)  # a small codebook repeats, with no weight
-    weights = old @ (groups[:, None] == left).astype(np.float32)
+    """Merge one stream of the codebook that `senones` share down to `size` Gaussians.
+
+    Returns:
+        (senones, size) mixture weights, (size, dimensions) means and (size, dimensions) variances.
+    """
+    codebook = model.codebooks[senones[0]]
+    old_weights = model.weights[senones, stream]
+    means = model.means[codebook, stream].astype(np.float64)
+    variances = model.variances[codebook, stream].astype(np.float64)
+    groups = _merge(old_weights.mean(axis=0, dtype=np.float64), means, variances, size)
+    survivors = np.resize(np.unique(groups), size)  # a small codebook repeats, with no weight
+    weights = old_weights @ (groups[:, None] == survivors).astype(np.float32)
     weights[:, len(groups) :] = 0
-    return weights, means[left], variances[left]
+    return weights, means[survivors], variances[survivors]
 
 
 @kernel
 def _merge(weights: Floats, means: Floats, variances: Floats, wanted: int) -> Ints:
-    """Merge the pair that loses least likelihood until `wanted` are left, in place. Return where each one went."""
+    """Merge the pair of Gaussians that loses least likelihood, again and again, until `wanted` are left.
+
+    The (Gaussians,) weights and the (Gaussians, dimensions) means and variances are changed in place.
+    Returns (Gaussians,) the survivor that each was merged into.
+    """
     size = len(weights)
     groups = np.arange(size)
-    volumes = np.log(variances).sum(axis=1)
-    losses = np.full((size, size), 1e30)
-    for one in range(size):
-        for other in range(one):
-            losses[one, other] = _loss(weights, means, variances, volumes, one, other)
+    log_determinants = np.log(variances).sum(axis=1)
+    losses = np.full((size, size), _NEVER)
+    for first in range(size):
+        for second in range(first):
+            losses[first, second] = _merge_loss(weights, means, variances, log_determinants, first, second)
     for _ in range(size - wanted):
         gone, kept = divmod(int(np.argmin(losses)), size)
         share = weights[gone] / (weights[gone] + weights[kept])
-        for d in range(means.shape[1]):
-            distance = means[gone, d] - means[kept, d]
-            variances[kept, d] += share * (variances[gone, d] - variances[kept, d] + (1 - share) * distance**2)
-            means[kept, d] += share * distance
+        for dimension in range(means.shape[1]):
+            distance = means[gone, dimension] - means[kept, dimension]
+            variances[kept, dimension] += share * (
+                variances[gone, dimension] - variances[kept, dimension] + (1 - share) * distance**2
+            )
+            means[kept, dimension] += share * distance
         weights[kept] += weights[gone]
-        volumes[kept] = np.log(variances[kept]).sum()
-        for other in range(size):
-            losses[gone, other] = losses[other, gone] = 1e30
-            if groups[other] == gone:
-                groups[other] = kept
-            elif groups[other] == other != kept:
-                losses[max(kept, other), min(kept, other)] = _loss(weights, means, variances, volumes, kept, other)
+        log_determinants[kept] = np.log(variances[kept]).sum()
+        for second in range(size):
+            losses[gone, second] = losses[second, gone] = _NEVER
+            if groups[second] == gone:
+                groups[second] = kept
+            elif groups[second] == second and second != kept:
+                losses[max(kept, second), min(kept, second)] = _merge_loss(
+                    weights, means, variances, log_determinants, kept, second
+                )
     return groups
 
 
 @kernel
-def _loss(weights: Floats, means: Floats, variances: Floats, volumes: Floats, one: int, other: int) -> float:
-    total, volume = weights[one] + weights[other], 1.0
-    share = weights[one] / total
-    for d in range(means.shape[1]):
-        distance = means[one, d] - means[other, d]
-        volume *= share * variances[one, d] + (1 - share) * (variances[other, d] + share * distance**2)
-    return float(total * math.log(volume) - weights[one] * volumes[one] - weights[other] * volumes[other])
+def _merge_loss(
+    weights: Floats, means: Floats, variances: Floats, log_determinants: Floats, first: int, second: int
+) -> float:
+    """Return twice the log-likelihood that is lost by merging two weighted diagonal Gaussians."""
+    total, determinant = weights[first] + weights[second], 1.0
+    share = weights[first] / total
+    for dimension in range(means.shape[1]):
+        distance = means[first, dimension] - means[second, dimension]
+        determinant *= share * variances[first, dimension] + (1 - share) * (
+            variances[second, dimension] + share * distance**2
+        )
+    return float(
+        total * math.log(determinant)
+        - weights[first] * log_determinants[first]
+        - weights[second] * log_determinants[second]
+    )

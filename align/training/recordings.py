@@ -16,16 +16,21 @@ FOLDS = 8
 
 
 class Mapper(Protocol):
+    """Runs a function over many items. The caller supplies it, and so decides on threads and progress."""
+
     def __call__(self, step: str, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        """Return `function` of each item, in order, perhaps in parallel."""
+        """Return `function` of each item, in order, perhaps in parallel. `step` names the work for the user."""
 
 
 class AlignedRecordings:
-    """Utterances are numbered. Each is scored by a speaker model that was trained on the other folds,
-    so no token is judged by a model that has seen it.
+    """The state of the align-and-retrain loop (Bennett and Black 2005, section 4.2).
+
+    Utterances are numbered, and dealt into FOLDS folds. Each is scored by a speaker model that was
+    trained on the other folds, so no token is judged by a model that has seen it.
     """
 
     def __init__(self, acoustics: AcousticModels, features: Sequence[Floats], mapper: Mapper) -> None:
+        """Start with nothing aligned. `features` has a (frames, DIMENSIONS) array for each utterance."""
         self.acoustics, self.features, self.map = acoustics, features, mapper
         self.alignments: dict[int, Alignment] = {}
         self.untrusted: set[int] = set()  # aligned, but kept out of training
@@ -36,60 +41,86 @@ class AlignedRecordings:
 
     @property
     def general(self) -> Aligner:
+        """The aligner of the general model alone."""
         return self.acoustics.general
 
     def aligner(self, number: int) -> Aligner:
+        """Return the aligner for the fold of utterance `number`."""
         return self._aligners[number % FOLDS]
 
     def trusted(self) -> list[int]:
+        """Return the numbers of the utterances that are aligned and fit to train on, in order."""
         return sorted(self.alignments.keys() - self.untrusted)
 
     def align(self, step: str, options: Callable[[int], Sequence[VariantScores]], numbers: Sequence[int]) -> None:
-        """Align some utterances afresh. One that has no path keeps the alignment it had, if any."""
+        """Align the utterances `numbers` afresh. One that has no path keeps the alignment it had, if any.
+
+        `step` names the work for the user. `options` gives the variants of each token of an utterance.
+        """
         order = sorted(numbers, key=lambda number: number % FOLDS)  # one model at a time stays in the cache
-        found = self.map(step, lambda n: self.aligner(n).align(self.features[n], options(n)), order)
-        self.alignments.update((number, new) for number, new in zip(order, found, strict=True) if new)
+
+        def align_utterance(number: int) -> Alignment | None:
+            return self.aligner(number).align(self.features[number], options(number))
+
+        for number, alignment in zip(order, self.map(step, align_utterance, order), strict=True):
+            if alignment is not None:
+                self.alignments[number] = alignment
 
     def adopt(self, statistics: SpeakerStatistics) -> None:
         """Use a speaker model that was trained on other recordings."""
-        self.statistics, self._aligners = statistics, [self.acoustics.blended(statistics)] * FOLDS
+        self.statistics = statistics
+        self._aligners = [self.acoustics.blended(statistics)] * FOLDS
 
     def adapt(self) -> None:
-        """Move the general model towards the speaker."""
-        if model := self.acoustics.model:
-            senones = self.general.tying.senones
-            aligned = [(self.features[n], senones[self.alignments[n].states]) for n in self.trusted()]
-            transforms = self.map("", partial(estimate_mllr, model, aligned), range(model.means.shape[1]))
-            self.acoustics = self.acoustics.with_mllr(np.array(transforms))
-            self._aligners = [self.general] * FOLDS
+        """Adapt a pretrained general model to the speaker by MLLR, and align with it alone until `retrain`."""
+        model = self.acoustics.model
+        if model is None:
+            return
+        senones = self.general.tying.senones
+        aligned = [(self.features[number], senones[self.alignments[number].states]) for number in self.trusted()]
+        streams = range(model.means.shape[1])
+        transforms = self.map("", partial(estimate_mllr, model, aligned), streams)
+        self.acoustics = self.acoustics.with_mllr(np.array(transforms))
+        self._aligners = [self.general] * FOLDS
 
     def retrain(self) -> None:
-        tying, trusted = self.general.tying, set(self.trusted())
-
-        def count(fold: int) -> SpeakerStatistics:
-            """Few frames move from one training to the next, so count only those."""
-            gone, come = [], []
-            for number in range(fold, len(self.features), FOLDS):
-                features, old = self.features[number], self._counted.pop(number, None)
-                new = self.alignments[number].states if number in trusted else None
-                moved = slice(None) if old is None or new is None else old != new
-                if old is not None and old is not new:
-                    gone.append((features[moved], old[moved]))
-                if new is not None:
-                    come += [(features[moved], new[moved])] * (old is not new)
-                    self._counted[number] = new
-            change = collect(come, tying, self.acoustics.expected) - collect(gone, tying, self.acoustics.expected)
-            return self._folds[fold] + change if self._folds else change
-
-        self._folds = folds = self.map("", count, range(FOLDS))
-        self.statistics = total = sum(folds[1:], folds[0])
+        """Estimate each fold's speaker model from the trusted alignments of the other folds (Viterbi training)."""
+        trusted = set(self.trusted())
+        self._folds = self.map("", partial(self._recount_fold, trusted), range(FOLDS))
+        total = sum(self._folds[1:], self._folds[0])
+        self.statistics = total
         if not self.acoustics.pretrained:
-            self.acoustics = from_speaker(tying, total)
-        if len(trusted) > 1 or not self.acoustics.pretrained:
-            others = [total - fold if len(trusted) > 1 else total for fold in folds]
-            self._aligners = self.map("", self.acoustics.blended, others)
+            self.acoustics = from_speaker(self.general.tying, total)
+        if len(trusted) > 1:
+            self._aligners = self.map("", self.acoustics.blended, [total - fold for fold in self._folds])
+        elif not self.acoustics.pretrained:  # too little to hold any out, and no other model to use
+            self._aligners = self.map("", self.acoustics.blended, [total] * FOLDS)
+
+    def _recount_fold(self, trusted: set[int], fold: int) -> SpeakerStatistics:
+        """Return a fold's statistics as it is aligned now, and record in `_counted` what they hold.
+
+        Few frames change state from one training to the next, so only those are taken out and put back.
+        """
+        removed, added = [], []
+        for number in range(fold, len(self.features), FOLDS):
+            features = self.features[number]
+            old = self._counted.pop(number, None)
+            new = self.alignments[number].states if number in trusted else None
+            if new is not None:
+                self._counted[number] = new
+            if old is new:
+                continue
+            changed = slice(None) if old is None or new is None else old != new
+            if old is not None:
+                removed.append((features[changed], old[changed]))
+            if new is not None:
+                added.append((features[changed], new[changed]))
+        tying, expected = self.general.tying, self.acoustics.expected
+        change = collect(added, tying, expected) - collect(removed, tying, expected)
+        return self._folds[fold] + change if self._folds else change
 
     def likelihood(self) -> float:
-        """Return the mean log-likelihood of a frame."""
+        """Return the mean log-likelihood of a frame of the trusted utterances, in nats."""
         alignments = [self.alignments[number] for number in self.trusted()]
-        return sum(each.score for each in alignments) / max(1, sum(len(each.scores) for each in alignments))
+        frames = sum(len(alignment.scores) for alignment in alignments)
+        return sum(alignment.score for alignment in alignments) / max(1, frames)
