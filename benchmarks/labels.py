@@ -18,8 +18,9 @@ from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
 from festvox_plugin.frontends.voice import find_voice
-from festvox_plugin.labelling.methods import iterate
-from festvox_plugin.labelling.stages import Labelling
+from festvox_plugin.labelling.first_alignment import first_alignment
+from festvox_plugin.labelling.methods import relabel_until_settled
+from festvox_plugin.labelling.preparation import prepare, read_speech
 from festvox_plugin.labelling.transcribed import transcribed_phones
 from festvox_plugin.records.speech import phones_of
 from festvox_plugin.records.syllables import edit_distance
@@ -56,15 +57,16 @@ def restored_after_flipping(database, method, cache=None):
     """Give 15% of the settled labels another form, train on that, and return the share that iteration restores."""
     options, cache, chance = Options(words=FOUR), cache or Cache(), random.Random(0)
     corpus = read_corpus(database, choose_front_end(database, options), Work(), cache)
-    state = Labelling(corpus, options, Work(), cache, {}).state
-    iterate(state, 2)
+    setup = prepare(corpus, options, {})
+    state = first_alignment(setup, read_speech(setup, Work(), cache), Work())
+    relabel_until_settled(state, 2)
     varying = [number for number in range(len(state.chosen)) if len(state.offers(number)) > 1]
     flipped = {number: state.chosen[number].phones() for number in chance.sample(varying, round(0.15 * len(varying)))}
     for number, phones in flipped.items():
         state.choose(number, chance.choice([other for other in state.offers(number) if other != phones]))
     state.realign("", state.recordings.trusted())
     state.recordings.retrain()
-    iterate(state, method)
+    relabel_until_settled(state, method)
     return np.mean([state.chosen[number].phones() == phones for number, phones in flipped.items()])
 
 

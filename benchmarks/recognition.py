@@ -22,7 +22,7 @@ from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
 from festvox_plugin.labelling.features import read_features
 from festvox_plugin.labelling.models import choose_model
 from festvox_plugin.labelling.results import labelled
-from festvox_plugin.labelling.stages import Labelling
+from festvox_plugin.labelling.stages import label_corpus
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.map.analysis import weighted_lexicon
 from festvox_plugin.predictors.map.estimates import Estimates
@@ -105,10 +105,9 @@ def rescoring(work):
 def alignment(work):
     """Relabel timit-sample with MAP probabilities, from the other folds, as the variants' weights."""
     database, options = read_database(DATA / "timit-sample"), Options()
-    labelling = Labelling(
+    labels, _, state = label_corpus(
         read_corpus(database, choose_front_end(database, options), Work(), Cache()), options, Work(), Cache(), {}
     )
-    labels, state = labelling.run()[0], labelling.state
     examples = Examples(state.variants, labels.utterances, labels.forms)
     trainer, folds = MapTrainer(examples), examples.folds(5)
     estimates = [Estimates(trainer, folds != fold) for fold in range(5)]

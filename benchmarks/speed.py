@@ -20,7 +20,8 @@ from festvox_plugin import Options, align
 from festvox_plugin.database.audio import read_audio
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
-from festvox_plugin.labelling.stages import Labelling
+from festvox_plugin.labelling.first_alignment import first_alignment
+from festvox_plugin.labelling.preparation import prepare, read_speech
 from festvox_plugin.outputs.summary import summarise_labels
 from festvox_plugin.review.report import format_report, gather_evidence
 from festvox_plugin.runtime.cache import Cache
@@ -64,7 +65,8 @@ def builds(work):
         print(f"{name}: {cpu:.1f} s of CPU, {cpu / peer:.2f} of the peer; {wall:.1f} s on the clock; {peak:.0f} MB")
     options, cache = Options(), Cache(work / "speed" / ".postlex" / "cache")
     corpus = read_corpus(database, choose_front_end(database, options), Work(), cache)
-    state, labels = Labelling(corpus, options, Work(1), cache, {}).state, read_labels(work / "speed")
+    setup = prepare(corpus, options, {})
+    state, labels = first_alignment(setup, read_speech(setup, Work(1), cache), Work(1)), read_labels(work / "speed")
     print(f"one pass: {_timed(lambda: state.relabel('', state.recordings.trusted())) / peer:.3f} of the peer")
     summary = summarise_labels(labels)
     report = _timed(lambda: format_report(labels, summary, gather_evidence(labels, summary["words"]), None, ""))

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from festvox_plugin.api.aligning import align
     from festvox_plugin.api.checking import check
     from festvox_plugin.api.in_process import InProcessVoice
-    from festvox_plugin.api.pipeline import Output, build, label, learn, validate
+    from festvox_plugin.api.pipeline import build, label, learn, validate
+    from festvox_plugin.api.writing import Output
     from festvox_plugin.festvox.installing import install, uninstall
     from festvox_plugin.outputs.exports import export
     from festvox_plugin.outputs.speaking import say
@@ -27,7 +28,7 @@ __all__ = [
 ]  # fmt: skip
 
 # Each is imported when it is first used, so that `--help` is instant.
-_HOMES = {
+_NAMES_BY_MODULE = {
     "review.comparison": ("compare",),
     "api.checking": ("check",),
     "records.errors": ("PostlexError",),
@@ -37,7 +38,8 @@ _HOMES = {
     "api.aligning": ("align",),
     "records.options": ("Options",),
     "outputs.exports": ("export",),
-    "api.pipeline": ("Output", "build", "label", "learn", "validate"),
+    "api.pipeline": ("build", "label", "learn", "validate"),
+    "api.writing": ("Output",),
     "review.answers": ("analyse_answers",),
     "review.listening": ("listen",),
     "outputs.speaking": ("say",),
@@ -45,7 +47,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
+    """Import a public name on its first use."""
+    for module, names in _NAMES_BY_MODULE.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from festvox_plugin.database.layouts import Database
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
-from festvox_plugin.labelling.stages import Labelling
+from festvox_plugin.labelling.stages import label_corpus
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import LabelledUtterance
 from festvox_plugin.records.options import AnyPath, Options
@@ -28,5 +28,5 @@ def align(audio: AnyPath, text: str, options: Options | None = None) -> Labelled
     database = Database(path.parent, {path.stem: text}, {path.stem: path}, {}, {})
     with threadpool_limits(1):
         corpus = read_corpus(database, choose_front_end(database, options, own_voice=False), work, Cache())
-        labels, _ = Labelling(corpus, options, work, Cache(), {}).run(searching=False)
+        labels = label_corpus(corpus, options, work, Cache(), {}, searching=False).labels
     return labels.utterances[0]

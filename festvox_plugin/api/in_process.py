@@ -11,7 +11,7 @@ from festvox_plugin.outputs.speaking import rules_prelude, speaking_voice
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 
-_DEPTH = 30
+_STACK_DEPTH = 30  # C calls between Python and Festival; see `_call_deep`
 
 
 class InProcessVoice:
@@ -47,20 +47,21 @@ class InProcessVoice:
             (utt.save.wave (utt.synth (Utterance Text {spoken})) {quote(str(Path(wave)))} 'riff)""")
 
     def _run(self, program: str) -> None:
+        """Evaluate Scheme in Festival, and raise a PostlexError if it fails."""
         if threading.current_thread() is not threading.main_thread():
             raise PostlexError(
                 "InProcessVoice works only in the main thread. From other threads use festvox_plugin.say."
             )
-        if not _deep(lambda: self._execute(f"(begin {program}\n)"), _DEPTH):
+        if not _call_deep(lambda: self._execute(f"(begin {program}\n)"), _STACK_DEPTH):
             raise PostlexError(
                 "Festival failed, and printed why. Check the text, and that the WAV file can be written."
             )
 
 
-def _deep(action: Callable[[], object], depth: int) -> object:
+def _call_deep(action: Callable[[], object], depth: int) -> object:
     """Call `action` from deep in the C stack.
 
     Festival's collector scans the stack only below where it was imported, and frees what lies above.
     Python calls Python without using that stack, so each step goes through `map`.
     """
-    return next(map(_deep, [action], [depth - 1])) if depth else action()
+    return next(map(_call_deep, [action], [depth - 1])) if depth else action()

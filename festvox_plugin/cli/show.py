@@ -13,7 +13,7 @@ from rich.table import Table
 
 if TYPE_CHECKING:
     from festvox_plugin.api.checking import Fault
-    from festvox_plugin.api.pipeline import Output
+    from festvox_plugin.api.writing import Output
     from festvox_plugin.outputs.speaking import Change
     from festvox_plugin.records.labels import Verdict
     from festvox_plugin.records.summary import Summary

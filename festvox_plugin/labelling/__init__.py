@@ -1,1 +1,1 @@
-"""Listen to the database: which rules hold, and what each token was said as."""
+"""Find which rules hold for a speaker, and how each token was realised. Start reading at `stages.py`."""

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from festvox_plugin.frontends.corpus import Corpus
 from festvox_plugin.records.options import Options
@@ -14,14 +15,21 @@ from festvox_plugin.rules.parser import RuleParser
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.variants import Variants
 
-Stage = tuple[str, Sequence[Rule]]
-
 _FRENCH = ENGLISH.with_name("french")
 _FRENCH_WORDS = frozenset({"le", "la", "les", "de", "des", "du", "et", "est", "une", "vous", "nous", "pour"})
 
 
+class Stage(NamedTuple):
+    """Rules that are validated together, with no retraining between them."""
+
+    name: str
+    rules: Sequence[Rule]
+
+
 @dataclass(frozen=True)
 class Candidates:
+    """The sources of rules for one database: its dictionary, the lexicons, the shipped files and the user's."""
+
     corpus: Corpus
     parser: RuleParser
     options: Options
@@ -35,16 +43,16 @@ class Candidates:
     def _tokens(self) -> list[Token]:
         return [token for utterance in self.corpus.utterances for token in utterance.tokens]
 
-    def listed(self) -> dict[str, list[Rule]]:
-        """Return the dictionary's words that have several forms."""
+    def dictionary_forms(self) -> dict[str, list[Rule]]:
+        """Return a word rule for each form of the dictionary's words that have several."""
         return {
             word: [self.parser.word_rule(word, phones) for phones in forms if self.parser.can_say(phones)]
             for word, forms in self.corpus.listed.items()
         }
 
-    def trusted(self) -> Forms:
+    def trusted_forms(self) -> Forms:
         """Return the words whose forms need no validation: those of the variants file and of the dictionary."""
-        forms = self.listed()
+        forms = self.dictionary_forms()
         if self.options.variants:
             forms |= read_forms(Path(self.options.variants), self.parser)
         elif self._english:
@@ -59,50 +67,47 @@ class Candidates:
                 forms.setdefault(str(rule.word), []).append(rule)
         return {word: forms[word] for word in self.options.words if word in forms}
 
-    def users(self) -> list[Rule]:
+    def user_rules(self) -> list[Rule]:
+        """Return the rules of `options.rules`, confined to `options.words` if there are any."""
         rules = [rule for path in self.options.rules for rule in self.parser.read(Path(path))]
         words = ",".join(self.options.words or ())
         return [self.parser.narrowed(rule, f"word={words}") for rule in rules] if words else rules
 
     def word_stages(self, variants: Variants) -> Iterator[Stage]:
-        """Yield the first three stages of Agüero et al., each made once the one before has been judged."""
+        """Yield the first three stages of Agüero et al. (section 2), each made once the one before is judged."""
         tokens = self._tokens
         weak = read_forms(ENGLISH / "weak-forms.txt", self.parser, lenient=True) if self._english else {}
         replaced = {rule.word for rule in variants.rules}
         weak_rules = [rule for word, rules in weak.items() if word not in replaced for rule in rules]
-        later = {(rule.word, rule.phones) for rule in weak_rules}
+        weak_forms = {(rule.word, rule.phones) for rule in weak_rules}
         listed = [
             rule
             for rule in lexicon_rules(tokens, self.corpus.voice, self.parser, sphinx=self._english)
-            if rule.word not in replaced and (rule.word, rule.phones) not in later
+            if rule.word not in replaced and (rule.word, rule.phones) not in weak_forms
         ]
-        yield "lexicons", listed
+        yield Stage("lexicons", listed)
 
         tags: dict[str | None, set[str]] = defaultdict(set)
         for token in tokens:
             tags[token.word].add(token.pos)
         kept = {(rule.word, rule.phones) for rule in variants.rules}
         undecided = [rule for rule in listed if (rule.word, rule.phones) not in kept and len(tags[rule.word]) > 1]
-        yield (
-            "parts of speech",
-            [
-                self.parser.narrowed(rule, f"pos={tag}")
-                for rule in undecided
-                for tag in sorted(tags[rule.word])
-                if tag.isalpha()
-            ],
-        )
-        yield "weak forms", weak_rules
+        by_tag = []
+        for rule in undecided:
+            by_tag += [self.parser.narrowed(rule, f"pos={tag}") for tag in sorted(tags[rule.word]) if tag.isalpha()]
+        yield Stage("parts of speech", by_tag)
+        yield Stage("weak forms", weak_rules)
 
     def phone_rules(self) -> list[Rule]:
+        """Return the shipped phone rules for the database's language: English, French, or none."""
         if self._english:
             return self.parser.read(ENGLISH / "phones.rules", lenient=True)
         if len(_FRENCH_WORDS & {token.word for token in self._tokens}) > len(_FRENCH_WORDS) / 2:
-            return french_rules(self.parser)
+            return _french_rules(self.parser)
         return []
 
 
-def french_rules(parser: RuleParser) -> list[Rule]:
+def _french_rules(parser: RuleParser) -> list[Rule]:
     """Return the schwa and liaison rules, if the phones are CMUSphinx's or the IPA's."""
-    found = (parser.read(path, lenient=True) for path in sorted(_FRENCH.glob("*.rules")))
-    return max(found, key=len)
+    by_phone_set = (parser.read(path, lenient=True) for path in sorted(_FRENCH.glob("*.rules")))
+    return max(by_phone_set, key=len)

@@ -1,4 +1,4 @@
-"""Turn recordings into frames."""
+"""Compute the MFCCs of each recording, or take them from the cache."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,42 +15,45 @@ from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.runtime.cache import Cache, content_digest
 from festvox_plugin.runtime.work import Work
 
+_HEADER_BYTES = 16  # a cache entry is two int64 (the first sample of speech, the samples in all), then float32 MFCCs
+
 
 class RecordingFeatures(NamedTuple):
-    features: Floats
+    """The features of one recording, without the silence at its ends."""
+
+    features: Floats  # (frames, dimensions) MFCCs with their deltas
     offset: float  # seconds of silence before the first frame
-    duration: float  # of the whole recording
+    duration: float  # seconds, of the whole recording
 
 
 def read_features(
     audio: Mapping[str, Path], model: Path, work: Work, cache: Cache
 ) -> tuple[dict[str, RecordingFeatures], dict[str, str]]:
-    """Return the sounds as the model in the folder `model` expects them, and the reason for each that failed."""
+    """Return the features that the Sphinx model in `model` expects, and why each other recording failed, by id."""
     settings = parameters(model)
     front_end = MfccExtractor(settings)
 
     def compute(path: Path) -> bytes:
         samples = read_audio(path)
         start, end = speech_span(samples)
-        return (
-            np.array([start, len(samples)]).tobytes() + front_end.cepstra(peak_normalised(samples[start:end])).tobytes()
-        )
+        cepstra = front_end.cepstra(peak_normalised(samples[start:end]))
+        return np.array([start, len(samples)]).tobytes() + cepstra.tobytes()
 
     def read(path: Path) -> RecordingFeatures | str:
         key = ("cepstra", settings, content_digest(path))
-        if (data := cache.get(key)) is None:
+        data = cache.get(key)
+        if data is None:
             try:
                 data = compute(path)
             except PostlexError as error:
                 return str(error)
             cache.put(data, key)
         offset, duration = (np.frombuffer(data, np.int64, 2) / SAMPLE_RATE).tolist()
-        return RecordingFeatures(
-            with_deltas(np.frombuffer(data, np.float32, offset=16).reshape(-1, CEPSTRA)), offset, duration
-        )
+        cepstra = np.frombuffer(data, np.float32, offset=_HEADER_BYTES).reshape(-1, CEPSTRA)
+        return RecordingFeatures(with_deltas(cepstra), offset, duration)
 
-    found = dict(zip(audio, work.map("Reading the recordings", read, list(audio.values())), strict=True))
+    results = dict(zip(audio, work.map("Reading the recordings", read, list(audio.values())), strict=True))
     return (
-        {name: sound for name, sound in found.items() if isinstance(sound, RecordingFeatures)},
-        {name: reason for name, reason in found.items() if isinstance(reason, str)},
+        {name: sound for name, sound in results.items() if isinstance(sound, RecordingFeatures)},
+        {name: reason for name, reason in results.items() if isinstance(reason, str)},
     )

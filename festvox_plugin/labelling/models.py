@@ -3,9 +3,10 @@
 import io
 import json
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from align.training.acoustic_models import AcousticModels, from_speaker, from_sp
 from align.training.recordings import AlignedRecordings
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
-from festvox_plugin.records.speech import PhoneSet
+from festvox_plugin.records.speech import PhoneSet, Utterance, phones_of
 from festvox_plugin.records.version import FORMAT, check_format
 
 SPEAKER_FILE = "speaker.npz"
@@ -25,43 +26,67 @@ SPEAKER_FILE = "speaker.npz"
 # Phones of Festival's radio set that Sphinx does without. Only `ax` is in the lexicon.
 NEAREST = {"ax": "ah", "axr": "er", "dx": "d", "el": "l", "em": "m", "en": "n", "hv": "hh", "nx": "n", "ix": "ih"}
 _MOST_PHONES = 160  # the table of triphones grows as the cube
+_MOST_PHONES_NAMED = 12  # in a message
 
 
 @dataclass(frozen=True, slots=True)
 class ModelChoice:
+    """Which general acoustic model is used, and how the voice's phones map to its own."""
+
     name: str  # "en-us", "none" or a folder
     stand_ins: dict[str, str]  # the model's phone for each of the voice's that can be labelled, the pause first
-    remark: str = ""
+    remark: str = ""  # a warning for the user
 
     @property
     def directory(self) -> Path:
-        """Where the settings of the front end are."""
+        """The folder whose feat.params sets the MFCCs. A flat start uses the English model's."""
         return english_model_directory() if self.name in ("en-us", "none") else Path(self.name)
 
     def acoustics(self) -> AcousticModels | None:
         """Return the general model, or None if it must be trained from a flat start."""
-        return None if self.name == "none" else from_sphinx(_read(self.directory), self.stand_ins)
+        return None if self.name == "none" else from_sphinx(_read_sphinx(self.directory), self.stand_ins)
 
     def narrowed(self, phone_set: PhoneSet) -> PhoneSet:
+        """Return `phone_set` without the phones that this model cannot label."""
         features = {phone: values for phone, values in phone_set.features.items() if phone in self.stand_ins}
         return PhoneSet(phone_set.name, phone_set.pause, features)
 
 
+class SavedSpeaker(NamedTuple):
+    """The models of an earlier build."""
+
+    choice: ModelChoice
+    acoustics: AcousticModels  # the general model, with its MLLR transform
+    statistics: SpeakerStatistics
+
+
+def canonical_phones(utterances: Iterable[Utterance]) -> set[str]:
+    """Return the phones that occur in the canonical pronunciations."""
+    tokens = (token for utterance in utterances for token in utterance.tokens)
+    return {phone for token in tokens for phone in phones_of(token.canonical)}
+
+
 def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[str]) -> ModelChoice:
-    """`used` are the phones that the canonical pronunciations need."""
+    """Choose the general model, which must have a phone for each of those `used`.
+
+    Args:
+        model: a Sphinx model's folder, or "none" for a flat start. None means the English model if it has the
+            phones, and else a flat start.
+    """
     if len(used) > _MOST_PHONES:
         raise PostlexError(f"The words use {len(used)} phones; the limit is {_MOST_PHONES}. Merge the rarest.")
     flat = dict.fromkeys([phone_set.pause, *(phone for phone in phone_set.features if phone in used)], "")
     if model == "none":
         return ModelChoice("none", flat)
-    known = _read(Path(model) if model else english_model_directory()).phones
+    known = _read_sphinx(Path(model) if model else english_model_directory()).phones
     names = {phone.lower(): phone for phone in known} | {phone: phone for phone in known}
     stand_ins = {phone_set.pause: SILENCE}
     for phone in phone_set.features:
         nearest = NEAREST.get(phone, "") if phone in used or phone == "ax" else ""
-        if found := names.get(phone) or names.get(phone.lower()) or names.get(nearest):
-            stand_ins[phone] = found
-    lacking = " ".join(sorted(set(used) - stand_ins.keys())[:12])
+        stand_in = names.get(phone) or names.get(phone.lower()) or names.get(nearest)
+        if stand_in:
+            stand_ins[phone] = stand_in
+    lacking = " ".join(sorted(set(used) - stand_ins.keys())[:_MOST_PHONES_NAMED])
     if not lacking:
         return ModelChoice(str(Path(model).resolve()) if model else "en-us", stand_ins)
     if model:
@@ -72,7 +97,7 @@ def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[st
     return ModelChoice("none", flat, f"{remark}, from a flat start (--model none).")
 
 
-def _read(directory: Path) -> SphinxModel:
+def _read_sphinx(directory: Path) -> SphinxModel:
     remedy = "Give a Sphinx model's folder, with mdef, means and feat.params, or --model none."
     try:
         return read_model(directory.resolve())
@@ -83,6 +108,7 @@ def _read(directory: Path) -> SphinxModel:
 
 
 def format_speaker(choice: ModelChoice, recordings: AlignedRecordings) -> bytes:
+    """Return the content of speaker.npz: the model's name, the MLLR transform and the speaker's statistics."""
     statistics, transform = recordings.statistics, recordings.acoustics.transform
     assert statistics is not None
     head = json.dumps({"format": FORMAT, "model": choice.name, "stand_ins": choice.stand_ins})
@@ -96,7 +122,8 @@ def format_speaker(choice: ModelChoice, recordings: AlignedRecordings) -> bytes:
     return file.getvalue()
 
 
-def read_speaker(folder: Path) -> tuple[ModelChoice, AcousticModels, SpeakerStatistics]:
+def read_speaker(folder: Path) -> SavedSpeaker:
+    """Load the speaker.npz of an output folder."""
     path = folder / SPEAKER_FILE
     try:
         with np.load(path) as stored:
@@ -110,4 +137,6 @@ def read_speaker(folder: Path) -> tuple[ModelChoice, AcousticModels, SpeakerStat
     acoustics = choice.acoustics() or from_speaker(tie_by_neighbour(list(choice.stand_ins)), statistics)
     if acoustics.expected.shape != statistics.sums.shape:
         raise PostlexError(f"{path}: it was trained with another model than is now in {choice.directory}. Build again.")
-    return choice, acoustics.with_mllr(transform) if len(transform) else acoustics, statistics
+    if len(transform):
+        acoustics = acoustics.with_mllr(transform)
+    return SavedSpeaker(choice, acoustics, statistics)

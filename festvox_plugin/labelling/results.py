@@ -1,23 +1,67 @@
-"""Read labels, times and confidences off the final alignments."""
+"""Make the labels: read each token's realised pronunciation and its confidence off the final alignments."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from align.decoding.aligner import Aligner, Alignment, VariantScores
-from align.decoding.boundaries import refine
-from align.features.frames import boundary_seconds
-from align.models.mdef import STATES
+from align.decoding.aligner import Aligner, VariantScores
 from festvox_plugin.labelling.features import RecordingFeatures
+from festvox_plugin.labelling.first_alignment import skipped_utterances
+from festvox_plugin.labelling.preparation import Setup, Speech
+from festvox_plugin.labelling.segments import phone_segments
 from festvox_plugin.labelling.state import LabellingState
-from festvox_plugin.records.labels import SHORTEST_PAUSE, Label, LabelledUtterance, Segment, even_segments, padded
+from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Verdict, padded
 from festvox_plugin.records.speech import Phones, phones_of
+from festvox_plugin.runtime.work import Work
 
 _TEMPERATURE = 24.0  # nats of margin that make odds of e to 1
 _DOUBT = 4.0  # nats: the margin at which a second listener agrees half the time, and the scale of its odds
+_UNSCORED = -1e3  # nats, for a canonical pronunciation that was not on offer
 _MOST_RIVALS = 5
+_FEW_UTTERANCES = 50
+
+
+def make_labels(
+    setup: Setup,
+    speech: Speech,
+    state: LabellingState,
+    work: Work,
+    *,
+    verdicts: list[Verdict],
+    suspects: Mapping[int, str],
+    changes: list[int],
+) -> Labels:
+    """Return the labels of every aligned utterance, with the record of how they were reached."""
+    corpus, options, database = setup.corpus, setup.options, setup.corpus.database
+    numbers = sorted(state.recordings.alignments)
+
+    def label(number: int) -> LabelledUtterance:
+        name, sound = speech.utterances[number].id, speech.sounds[number]
+        utterance = labelled(state, number, sound, database.texts[name], database.audio[name], setup.trusted_forms)
+        return replace(utterance, suspect=suspects.get(number, ""))
+
+    return Labels(
+        database=database.root,
+        settings={
+            **corpus.settings(options),
+            "model": setup.model.name,
+            "method": options.method,
+            "words": options.words and list(options.words),
+        },
+        phone_set=setup.parser.phone_set,
+        utterances=work.map("Weighing the labels", label, numbers),
+        analyses=[speech.utterances[number] for number in numbers],
+        rules=[str(rule) for rule in state.variants.rules],
+        forms=setup.trusted_forms,
+        verdicts=verdicts,
+        changes=changes,
+        skipped=dict(sorted(skipped_utterances(setup, speech, state).items())),
+        unknown_words=corpus.unknown_words,
+        warnings=_warnings(setup, state),
+    )
 
 
 def labelled(
@@ -28,82 +72,92 @@ def labelled(
     audio: Path,
     trusted: Mapping[str, Sequence[Phones]],
 ) -> LabelledUtterance:
+    """Return the labels and segments of utterance `number`. A word's `trusted` forms need no second opinion."""
     recordings, variants = state.recordings, state.variants
-    alignment, tokens = recordings.alignments[number], state.tokens_of(number)
-    canonicals = [phones_of(variants.tokens[token].canonical) for token in tokens]
-    scores = [state.scores.get(token, {choice: 0.0}) for token, choice in zip(tokens, alignment.choices, strict=True)]
-    scores = [each if choice in each else {choice: 0.0} for each, choice in zip(scores, alignment.choices, strict=True)]
-    # A model that has never heard the speaker gives a second opinion on each change.
-    pairs = [
-        {choice: 0.0} if choice in trusted.get(variants.tokens[token].word, ()) else {choice: 0.0, canonical: 0.0}
-        for token, choice, canonical in zip(tokens, alignment.choices, canonicals, strict=True)
-    ]
-    second = _rescored(recordings.acoustics.unadapted, sound, pairs)
-
+    alignment = recordings.alignments[number]
+    second_opinions = _second_opinions(state, number, sound, trusted)
     labels = []
-    for position, token in enumerate(tokens):
-        canonical, realised = canonicals[position], alignment.choices[position]
-        ranked = sorted(scores[position], key=scores[position].__getitem__, reverse=True)
-        blind = _sounds_alike(recordings.general, canonical, realised)
+    for token, realised, opinion in zip(state.tokens_of(number), alignment.choices, second_opinions, strict=True):
+        canonical = phones_of(variants.tokens[token].canonical)
+        scores = state.scores.get(token, {})
+        if realised not in scores:
+            scores = {realised: 0.0}
+        ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+        indistinct = _share_senones(recordings.general, canonical, realised)
         labels.append(
             Label(
                 word=variants.tokens[token].word,
                 canonical=canonical,
                 realised=realised,
-                confidence=round(_share(scores[position], realised), 4),
-                support=round(_support(scores[position] if blind else second[position], canonical, realised), 3),
+                confidence=round(_posterior(scores, realised), 4),
+                support=round(_support(scores if indistinct else opinion, canonical, realised), 3),
                 rivals=tuple(phones for phones in ranked if phones != realised)[:_MOST_RIVALS],
                 rules=tuple(rule.name or rule.text for rule in state.chosen[token].rules),
             )
         )
-    segments = padded(list(_segments(recordings.general, sound, alignment)), variants.phone_set.pause)
+    segments = padded(list(phone_segments(recordings.general, sound, alignment)), variants.phone_set.pause)
     return LabelledUtterance(
         id=variants.utterances[number].id, text=text, audio=audio, tokens=tuple(labels), segments=segments
     )
 
 
-def _rescored(aligner: Aligner, sound: RecordingFeatures, options: list[dict[Phones, float]]) -> list[VariantScores]:
-    if any(len(each) > 1 for each in options) and (found := aligner.align(sound.features, options)):
-        return list(found.rivals)
-    return list(options)
+def _second_opinions(
+    state: LabellingState, number: int, sound: RecordingFeatures, trusted: Mapping[str, Sequence[Phones]]
+) -> Sequence[VariantScores]:
+    """Score each token's realised phones against its canonical ones, by a model that has never heard the speaker."""
+    offers: list[VariantScores] = []
+    for token, realised in zip(state.tokens_of(number), state.recordings.alignments[number].choices, strict=True):
+        if realised in trusted.get(state.variants.tokens[token].word, ()):
+            offers.append({realised: 0.0})
+        else:
+            offers.append({realised: 0.0, phones_of(state.variants.tokens[token].canonical): 0.0})
+    if all(len(offer) == 1 for offer in offers):
+        return offers
+    alignment = state.recordings.acoustics.unadapted.align(sound.features, offers)
+    return alignment.rivals if alignment else offers
 
 
-def _share(scores: VariantScores, phones: Phones) -> float:
+def _posterior(scores: VariantScores, phones: Phones) -> float:
+    """Return the probability of one variant among those scored, by a tempered softmax."""
     odds = {variant: math.exp(score / _TEMPERATURE) for variant, score in scores.items()}
     return odds[phones] / sum(odds.values())
 
 
 def _support(scores: VariantScores, canonical: Phones, realised: Phones) -> float:
+    """Return the chance that a second listener hears the change: a logistic function of its margin."""
     if canonical == realised:
         return 1.0
-    return 0.5 + 0.5 * math.tanh((scores[realised] - scores.get(canonical, -1e3) - _DOUBT) / _DOUBT / 2)
+    margin = scores[realised] - scores.get(canonical, _UNSCORED)
+    return 0.5 + 0.5 * math.tanh((margin - _DOUBT) / _DOUBT / 2)
 
 
-def _sounds_alike(general: Aligner, one: Phones, other: Phones) -> bool:
-    """Whether the general model cannot tell two variants apart, as with `ah` and `ax`."""
+def _share_senones(general: Aligner, canonical: Phones, realised: Phones) -> bool:
+    """Whether the general model cannot tell two pronunciations apart, as with `ah` and `ax`."""
     tying = general.tying
-    if len(one) != len(other) or not len(tying.senones):
+    if len(canonical) != len(realised) or not len(tying.senones):
         return False
-    first, second = (tying.senones[tying.monophones[[tying.numbers[p] for p in phones], 0]] for phones in (one, other))
-    return bool(np.all(first == second))
+    canonical_senones, realised_senones = (
+        tying.senones[tying.monophones[[tying.numbers[phone] for phone in phones], 0]]
+        for phones in (canonical, realised)
+    )
+    return bool(np.all(canonical_senones == realised_senones))
 
 
-def _segments(aligner: Aligner, sound: RecordingFeatures, alignment: Alignment) -> Iterator[Segment]:
-    edges = np.append(np.flatnonzero(alignment.onsets), len(alignment.onsets))
-    times = np.array([sound.offset + boundary_seconds(frame) for frame in refine(sound.features, edges).tolist()])
-    times[0], times[-1] = sound.offset, min(times[-1], sound.duration)
-    phones, steps = np.divmod(aligner.tying.phone_states[alignment.states], STATES)
-    if alignment.tokens[0] < 0:
-        times[0] = 0.0
-    if alignment.tokens[-1] < 0:
-        times[-1] = sound.duration
-    shares = np.add.reduceat(steps[:, None] < np.arange(1, STATES), edges[:-1]) / np.diff(edges)[:, None]
-    inner = (times[:-1, None] + shares * np.diff(times)[:, None]).round(4).tolist()
-    ends = times.round(4).tolist()
-    if times[0] > 0:
-        yield from even_segments((aligner.tying.phones[0],), 0.0, ends[0], 0)
-    for index, frame in enumerate(edges[:-1].tolist()):
-        phone = aligner.tying.phones[phones[frame]]
-        yield Segment(phone, ends[index], ends[index + 1], int(alignment.tokens[frame]) + 1, tuple(inner[index]))
-    if sound.duration - times[-1] >= SHORTEST_PAUSE:
-        yield from even_segments((aligner.tying.phones[0],), ends[-1], round(sound.duration, 4), 0)
+def _warnings(setup: Setup, state: LabellingState) -> list[str]:
+    options, spare, utterances = setup.options, setup.corpus.database.spare, len(state.recordings.alignments)
+    warnings = []
+    if setup.model.remark:
+        warnings.append(setup.model.remark)
+    if spare:
+        warnings.append(f"Recordings with no text ({len(spare)}), such as {spare[0]}, were left out. See `check`.")
+    if utterances < _FEW_UTTERANCES and not options.speaker:
+        warnings.append(f"Only {utterances} of the usual hundreds of utterances: expect few rules, and rough scores.")
+    if options.variants and not setup.trusted_forms:
+        warnings.append(f"{options.variants}: it gives no word any forms. Write, say: to  t uw | t ax")
+    said = {token.word for token in state.variants.tokens}
+    for word in options.words or ():
+        if word not in said:
+            warnings.append(f'"{word}" is in no prompt, so nothing was learned about it.')
+        elif word not in setup.trusted_forms and not setup.user_rules:
+            warnings.append(f'"{word}" has one known form, so it cannot vary. List its forms in a --variants file.')
+    return warnings

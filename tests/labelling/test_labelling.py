@@ -11,7 +11,8 @@ from benchmarks.synthetic import DIALECTS, record
 from festvox_plugin import Options, PostlexError, align, build, label, say, validate
 from festvox_plugin.database.layouts import read_database
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
-from festvox_plugin.labelling.stages import Labelling
+from festvox_plugin.labelling.first_alignment import first_alignment
+from festvox_plugin.labelling.preparation import prepare, read_speech
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
 from tests.align.test_decoding import CONTINUOUS
@@ -89,7 +90,8 @@ def test_a_rule_is_narrowed_to_where_it_gains(speech, tmp_path):
 def test_no_utterance_is_scored_by_a_model_that_it_trained(tiny, four):
     database = read_database(tiny)
     corpus = read_corpus(database, choose_front_end(database, four), Work(1), Cache())
-    recordings = Labelling(corpus, four, Work(1), Cache(), {}).state.recordings
+    setup = prepare(corpus, four, {})
+    recordings = first_alignment(setup, read_speech(setup, Work(1), Cache()), Work(1)).recordings
     before = [recordings.aligner(number).speaker.centres for number in (0, 1)]
     recordings.untrusted = {0}
     recordings.retrain()

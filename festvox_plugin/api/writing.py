@@ -1,0 +1,109 @@
+"""Write an output folder. The predictor is trained here, since the labels' files are formatted meanwhile."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from festvox_plugin.api.cache_keys import CacheKeys
+from festvox_plugin.formats.lab import format_lab
+from festvox_plugin.formats.labels_json import NAME, format_labels, parse_labels, read_labels
+from festvox_plugin.formats.textgrid import format_textgrid
+from festvox_plugin.labelling.models import SPEAKER_FILE
+from festvox_plugin.outputs.folder import Folder
+from festvox_plugin.outputs.plots import likelihood_curve
+from festvox_plugin.outputs.summary import format_summary, summarise_labels
+from festvox_plugin.outputs.tables import format_tokens, format_verdicts
+from festvox_plugin.records.labels import LabelledUtterance, Labels, Verdict
+from festvox_plugin.records.options import Options
+from festvox_plugin.records.output import File
+from festvox_plugin.records.summary import Summary
+from festvox_plugin.runtime.files import write_file
+from festvox_plugin.runtime.work import Work
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    """An output folder, as it was written."""
+
+    folder: Path
+    summary: Summary = field(repr=False)  # the content of summary.json
+
+    def utterances(self) -> list[LabelledUtterance]:
+        """Read the labelled utterances from the folder."""
+        return read_labels(self.folder).utterances
+
+
+class Labelled(NamedTuple):
+    """Labels that are ready to learn from, and the keys to store them and the folder under."""
+
+    labels: Labels
+    speaker_model: bytes  # the content of speaker.npz; empty if the labels came from transcriptions
+    keys: CacheKeys = CacheKeys()
+
+
+def cached_labels(folder: Folder, keys: CacheKeys) -> Labelled | None:
+    """Return the labels that an earlier build from the same inputs left in the folder's cache."""
+    stored, speaker_model = folder.cache.get("labels", keys.labels), folder.cache.get("speaker", keys.labels)
+    if not (stored and speaker_model):
+        return None
+    return Labelled(parse_labels(stored, folder.path), speaker_model, keys._replace(labels=""))  # already stored
+
+
+def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: Work, *, learning: bool) -> Output:
+    """Train the predictor if `learning`, and replace the folder's content in one step."""
+    from festvox_plugin.review.report import format_report, gather_evidence
+
+    labels, speaker_model, keys = labelled
+    summary, learned = summarise_labels(labels), None
+    with work.aside(lambda: (dict(_label_files(labels)), gather_evidence(labels, summary["words"]))) as described:
+        stored = format_labels(labels, folder.path).encode()
+        if keys.labels:  # so that a build that is cut short while learning resumes from here
+            folder.cache.put(speaker_model, "speaker", keys.labels)
+            folder.cache.put(stored, "labels", keys.labels)
+            folder.cache.prune()
+        if learning:
+            from festvox_plugin.outputs.learned import learn_from
+
+            learned = learn_from(labels, options, work, summary)
+        work.report("Writing", 0, 1)
+        texts, evidence = described()
+
+    predictor = learned.predictor if learned else None
+    report = format_report(labels, summary, evidence, predictor, texts.get("likelihood.svg", ""))
+    files: list[File] = [(NAME, stored), *texts.items()]
+    if learned:
+        files += learned.files
+    if speaker_model:
+        files.append((SPEAKER_FILE, speaker_model))
+    files += [("report.html", report), ("summary.json", format_summary(summary))]
+    moved = folder.commit(keys.output, files)
+    return Output(folder.path, summary | {"warnings": summary["warnings"] + _notes(labels, moved)})
+
+
+def write_verdicts(folder: Folder, verdicts: list[Verdict]) -> None:
+    """Write the table and the likelihood curve of `validate`."""
+    write_file(folder.path / "validation.tsv", format_verdicts(verdicts))
+    write_file(folder.path / "validation.svg", likelihood_curve(verdicts))
+
+
+def _notes(labels: Labels, moved: list[Path]) -> list[str]:
+    """Return the warnings about this run alone, which summary.json does not keep."""
+    notes = [f"{path.name} had been edited, so it was kept as {path}." for path in moved]
+    audio = labels.utterances[0].audio
+    if audio and not audio.exists():
+        notes.append(f"{audio} is gone, so the report has no audio. Put the database back, or build from where it is.")
+    return notes
+
+
+def _label_files(labels: Labels) -> Iterator[tuple[str, str]]:
+    """Yield the name and text of each file that the labels alone give."""
+    yield "tokens.tsv", format_tokens(labels)
+    for utterance in labels.utterances:
+        yield f"lab/{utterance.id}.lab", format_lab(utterance.segments)
+        yield f"textgrid/{utterance.id}.TextGrid", format_textgrid(utterance)
+    if labels.verdicts:
+        yield "rules.tsv", format_verdicts(labels.verdicts)
+        yield "likelihood.svg", likelihood_curve(labels.verdicts)
+    if labels.unknown_words:
+        yield "unknown-words.txt", "".join(f"{word}\n" for word in labels.unknown_words)
