@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from align.arrays import Bools
 from festvox_plugin.formats.spreadsheet import format_table
-from festvox_plugin.predictors.crf.model import Crf, Posterior, labels_of, outputs_of
+from festvox_plugin.predictors.crf.chain import Posterior, labels_of, outputs_of
+from festvox_plugin.predictors.crf.model import Crf
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.scores import FOLDS, percent, perplexity
 from festvox_plugin.records.labels import Label

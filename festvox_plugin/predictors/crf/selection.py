@@ -1,8 +1,9 @@
-"""Choose the CRF's features: as asked, or by the greedy elections of Qader et al."""
+"""Choose the CRF's features: as asked, or by the greedy election of Qader et al. (2015, section 4.1)."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,23 +22,41 @@ _VOTERS = 3
 _FEWEST_UTTERANCES = 8  # of a speaker who votes
 
 
+class _Voter(NamedTuple):
+    """The (tokens,) masks of one speaker's, or one fold's, part in the election."""
+
+    training: Bools
+    development: Bools
+
+
 def crf_trainer(examples: Examples, options: Options, work: Work) -> CrfTrainer:
-    asked = options.crf_features
-    if strange := sorted(set(asked or ()) - {*_ALL, "all"}):
-        raise PostlexError(f"--crf-features: there is no feature {strange[0]}. Choose from: {', '.join(_ALL)}.")
-    features = _ALL if (asked and "all" in asked) or (options.crf_select and not asked) else asked or PAPERS_CHOICE
-    design = Design(features, options.crf_window, options.crf_bigrams, options.crf_utterances)
+    """Return a trainer with the design that the --crf flags ask for, after the election if they ask for one."""
+    design = Design(_features_asked(options), options.crf_window, options.crf_bigrams, options.crf_utterances)
     return _elect(examples, design, work) if options.crf_select else CrfTrainer(examples, design)
 
 
+def _features_asked(options: Options) -> Sequence[str]:
+    """Return the features to use, or to elect from."""
+    asked = options.crf_features
+    if not asked:
+        return _ALL if options.crf_select else PAPERS_CHOICE
+    unknown = sorted(set(asked) - {*_ALL, "all"})
+    if unknown:
+        raise PostlexError(f"--crf-features: there is no feature {unknown[0]}. Choose from: {', '.join(_ALL)}.")
+    return _ALL if "all" in asked else asked
+
+
 def _elect(examples: Examples, design: Design, work: Work) -> CrfTrainer:
-    """Each voter searches forwards and backwards. A feature needs half of the votes."""
+    """Return a trainer with the features that get half of the votes: the paper's "50% strategy".
+
+    Each voter votes twice, by forward selection and by backward elimination.
+    """
     candidates = frozenset(design.features) - {"phoneme"}
     voters = _voters(examples)
     votes: dict[str, Counter[str]] = {"forward": Counter(), "backward": Counter()}
 
-    def vote(voter: tuple[Bools, Bools]) -> list[frozenset[str]]:
-        errors = cache(lambda chosen: _errors(examples, design._replace(features=sorted(chosen)), *voter))
+    def vote(voter: _Voter) -> list[frozenset[str]]:
+        errors = cache(lambda chosen: _phone_errors(examples, design._replace(features=sorted(chosen)), voter))
         return [greedy(start, candidates, errors) for start in (frozenset(), candidates)]
 
     for forward, backward in work.map_apart("Selecting features", vote, voters):
@@ -51,30 +70,35 @@ def _elect(examples: Examples, design: Design, work: Work) -> CrfTrainer:
 def greedy(
     start: frozenset[str], candidates: frozenset[str], errors: Callable[[frozenset[str]], int]
 ) -> frozenset[str]:
-    """Add or remove one candidate at a time, whichever helps most, while one helps."""
-    chosen, left = start, sorted(candidates)
-    while left:
-        best = min(left, key=lambda name: errors(chosen ^ {name}))
-        if (errors(chosen ^ {best}), len(chosen ^ {best})) >= (errors(chosen), len(chosen)):
+    """Return the features reached from `start` by adding or removing one at a time, whichever helps most.
+
+    A step helps if it lowers `errors`, or leaves them the same with fewer features.
+    """
+    chosen, untried = start, sorted(candidates)
+    while untried:
+        best = min(untried, key=lambda name: errors(chosen ^ {name}))
+        toggled = chosen ^ {best}
+        if (errors(toggled), len(toggled)) >= (errors(chosen), len(chosen)):
             break
-        chosen ^= {best}
-        left.remove(best)
+        chosen = toggled
+        untried.remove(best)
     return chosen
 
 
-def _voters(examples: Examples) -> list[tuple[Bools, Bools]]:
+def _voters(examples: Examples) -> list[_Voter]:
     """Return training and development tokens for each speaker, as ids like `s01_…` show them, or else for folds."""
     names = [utterance.id.replace("-", "_").partition("_")[0] for utterance in examples.utterances]
-    owners = np.repeat(names, [len(utterance.tokens) for utterance in examples.utterances])
+    speaker_of = np.repeat(names, [len(utterance.tokens) for utterance in examples.utterances])
     speakers = [name for name, count in Counter(names).items() if count >= _FEWEST_UTTERANCES]
     folds = examples.folds(_VOTERS, "selection")
     if len(speakers) >= _VOTERS:
-        return [((owners == name) & (folds > 0), (owners == name) & (folds == 0)) for name in speakers]
-    return [(folds == fold, folds == (fold + 1) % _VOTERS) for fold in range(_VOTERS)]
+        return [_Voter((speaker_of == name) & (folds > 0), (speaker_of == name) & (folds == 0)) for name in speakers]
+    return [_Voter(folds == fold, folds == (fold + 1) % _VOTERS) for fold in range(_VOTERS)]
 
 
-def _errors(examples: Examples, design: Design, training: Bools, testing: Bools) -> int:
-    utterances, analyses = examples.chosen(testing)
-    predicted = CrfTrainer(examples, design).train(training & examples.determined).predict(analyses)
+def _phone_errors(examples: Examples, design: Design, voter: _Voter) -> int:
+    """Return the number of phone errors that a design makes on a voter's development set."""
+    utterances, analyses = examples.chosen(voter.development)
+    predicted = CrfTrainer(examples, design).train(voter.training & examples.determined).predict(analyses)
     realised = (label.realised for utterance in utterances for label in utterance.tokens)
     return sum(map(edit_distance, map(phones_of, predicted), realised))

@@ -2,41 +2,59 @@
 
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pycrfsuite
 
 from align.arrays import Bools
 from festvox_plugin.predictors.crf.analysis import analyse
+from festvox_plugin.predictors.crf.chain import KEEP, labels_of
 from festvox_plugin.predictors.crf.features import Bands, Row, columns, frequency_bands, phone_rows
-from festvox_plugin.predictors.crf.model import KEEP, UNIT, Crf, labels_of
+from festvox_plugin.predictors.crf.model import UNIT, Crf, Weights
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.records.output import File
 from festvox_plugin.records.summary import Summary
 
 _SETTINGS = {"c1": 0.3, "max_iterations": 40}  # the L1 penalty keeps postlex.scm small
-_L2, _USUAL_COLUMNS = 0.3, 14
+_L2, _USUAL_COLUMNS = 0.3, 14  # the L2 penalty, and the number of columns that it suits
 _CAUTION = 1600  # against changes in an aligner's labels, which are noisier than a transcriber's
 _FAINTEST = 300  # a feature of a phone with no weight this large is not worth its time at synthesis
 _MISSED, _SLACK = 20, 100  # a gate is set just below all but a twentieth of the changes in training
 _FEWEST = 2  # times that a phone must have taken a label
+_RARE_WIN = 200  # a label is not spoken if it makes fewer than one in so many of the changes
+
+_Chain = list[tuple[Row, str]]  # the features and the label of each phone
 
 
 class Design(NamedTuple):
+    """The settings that Qader et al. (2015) compare in their Table 4."""
+
     features: Sequence[str]
-    window: int
-    bigrams: bool
-    across: bool
+    window: int  # phones seen on either side (section 4.2)
+    bigrams: bool  # whether a label depends on the one before (section 3.2)
+    across: bool  # whether a chain is an utterance, or a word
+
+
+class _State(NamedTuple):
+    """A unigram feature function: a canonical phone with one value in one column takes a label."""
+
+    phone: str
+    column: str
+    value: str
+    label: str
 
 
 @dataclass
 class CrfTrainer:
-    """Every feature is paired with the canonical phone, since the labels are edits and not phones."""
+    """Trains CRFs of one design, and keeps each, since the scores and the analysis need the same folds.
+
+    Every feature is paired with the canonical phone, since the labels are edits and not phones.
+    """
 
     examples: Examples
     design: Design
@@ -50,19 +68,22 @@ class CrfTrainer:
 
     @cached_property
     def _labels(self) -> list[list[str]]:
+        """For each token, the label of each canonical phone."""
         vowels = self.examples.variants.phone_set.vowels
         return [labels_of(label.canonical, label.realised, vowels) for label in self.examples.labels]
 
     @cached_property
     def _caution(self) -> int:
-        return _CAUTION * any(utterance.audio for utterance in self.examples.utterances)
+        is_aligned = any(utterance.audio for utterance in self.examples.utterances)
+        return _CAUTION if is_aligned else 0
 
     @cached_property
     def _shrinkage(self) -> float:
-        """More columns need a heavier penalty, unless caution holds changes back."""
+        """The factor on the L2 penalty. More columns need a heavier one, unless caution holds changes back."""
         return 1 if self._caution else max(len(self._columns) / _USUAL_COLUMNS, 1) ** 2
 
     def train(self, seen: Bools) -> Crf:
+        """Return the CRF for the tokens marked `seen`."""
         if seen.tobytes() not in self._trained:
             self._trained[seen.tobytes()] = self._train(seen)
         return self._trained[seen.tobytes()]
@@ -87,91 +108,137 @@ class CrfTrainer:
         words = [variants.tokens[number].features["lisp_postlex_word"] for number in numbers]
         english = {"ax", "dh", "er"} <= variants.phone_set.features.keys()
         bands = frequency_bands(words, self._columns, english=english)
-        counts = Counter(pair for n in numbers for pair in zip(self.examples.keys[n][1], self._labels[n], strict=True))
+        allowed = self._allowed_labels(numbers)
+        chains = self._chains(seen, bands, allowed)
+        states, transitions = self._fit(chains) if allowed else ({}, {})
+        model = Crf(
+            phone_set=variants.phone_set,
+            columns=self._columns,
+            bands=bands,
+            labels=allowed,
+            spoken=allowed,
+            weights=self._pruned_weights(states, allowed),
+            transitions=transitions,
+            across=self.design.across,
+            caution=self._caution,
+            gates={},
+        )
+        return _quickened(model, chains)
+
+    def _allowed_labels(self, numbers: Sequence[int]) -> dict[str, list[str]]:
+        """Return the labels, KEEP first, of each phone that changes often enough in some tokens."""
+        counts: Counter[tuple[str, str]] = Counter()
+        for number in numbers:
+            counts.update(zip(self.examples.labels[number].canonical, self._labels[number], strict=True))
         allowed: dict[str, list[str]] = {}
         for (phone, label), count in sorted(counts.items()):
             if label != KEEP and count >= _FEWEST:
                 allowed.setdefault(phone, [KEEP]).append(label)
-        sequences = self._sequences(seen, bands, allowed)
-        states, links = self._fit(sequences) if allowed else ({}, {})
+        return allowed
 
+    def _chains(self, seen: Bools, bands: Bands, allowed: Mapping[str, list[str]]) -> list[_Chain]:
+        """Return the training sequences, in which a label that is not allowed becomes KEEP.
+
+        Without bigrams each phone is a sequence of its own, and one that never changes need not be learned.
+        """
+        variants = self.examples.variants
+        chains: list[_Chain] = []
+        firsts = [0, *accumulate(len(utterance.tokens) for utterance in variants.utterances)]
+        for utterance, (first, end) in zip(variants.utterances, pairwise(firsts), strict=True):
+            if not seen[first:end].any():
+                continue
+            for number, rows in enumerate(phone_rows(utterance, self._columns, bands, variants.phone_set), first):
+                if not seen[number]:
+                    continue
+                word = [
+                    (row, label if label in allowed.get(row["phoneme"], ()) else KEEP)
+                    for row, label in zip(rows, self._labels[number], strict=True)
+                ]
+                if not self.design.bigrams:
+                    chains += [[(row, label)] for row, label in word if row["phoneme"] in allowed]
+                elif self.design.across and number > first and seen[number - 1]:
+                    chains[-1] += word
+                else:
+                    chains.append(word)
+        return [chain for chain in chains if chain]
+
+    def _fit(self, chains: list[_Chain]) -> tuple[dict[_State, int], dict[tuple[str, str], int]]:
+        """Return the weights of the state features that have any, and of the transitions, in units of 1 / UNIT."""
+        groups: dict[str, list[_Chain]] = defaultdict(list)
+        for chain in chains:  # phones that share no weight train faster apart
+            first_row, _ = chain[0]
+            groups["" if self.design.bigrams else first_row["phoneme"]].append(chain)
+        settings = _SETTINGS | {"c2": _L2 * self._shrinkage, "feature.possible_states": not self.design.bigrams}
+
+        attribute_ids: dict[tuple[str, str, str], str] = {}  # CRFsuite sees only numbers for names
+        label_ids: dict[str, str] = {}
+
+        def encode(row: Row) -> list[str]:
+            phone = row["phoneme"]
+            return [
+                attribute_ids.setdefault((phone, column, value), str(len(attribute_ids)))
+                for column, value in row.items()
+            ]
+
+        state_weights: dict[tuple[str, str], float] = {}
+        transition_weights: dict[tuple[str, str], float] = {}
+        for group in groups.values():
+            trainer = pycrfsuite.Trainer("lbfgs", settings, verbose=False)
+            for chain in group:
+                targets = [label_ids.setdefault(label, str(len(label_ids))) for _, label in chain]
+                trainer.append([encode(row) for row, _ in chain], targets)
+            fitted = _run_crfsuite(trainer)
+            state_weights |= fitted.state_features
+            transition_weights |= fitted.transitions
+
+        attributes, labels = list(attribute_ids), list(label_ids)
+        states = {
+            _State(*attributes[int(attribute)], labels[int(label)]): round(weight * UNIT)
+            for (attribute, label), weight in state_weights.items()
+            if round(weight * UNIT) != 0
+        }
+        transitions = {
+            (labels[int(first)], labels[int(second)]): round(weight * UNIT)
+            for (first, second), weight in transition_weights.items()
+        }
+        return states, transitions
+
+    def _pruned_weights(self, states: Mapping[_State, int], allowed: Mapping[str, list[str]]) -> Weights:
+        """Return the weights of the allowed labels, without the columns that say little about a phone."""
+        faintest = _FAINTEST / self._shrinkage**2
+        telling = {(state.phone, state.column) for state, weight in states.items() if abs(weight) >= faintest}
         weights: dict[str, dict[str, dict[str, dict[str, int]]]] = defaultdict(
             lambda: defaultdict(lambda: defaultdict(dict))
         )
-        faintest = _FAINTEST / self._shrinkage**2
-        telling = {attribute[:2] for (attribute, _), weight in states.items() if abs(weight) >= faintest}
-        for ((phone, name, value), label), weight in sorted(states.items()):
-            if label in allowed.get(phone, ()) and ((phone, name) in telling or name == "phoneme"):
-                weights[phone][name][value][label] = weight
-        caution = self._caution
-        model = Crf(
-            variants.phone_set, self._columns, bands, allowed, allowed, weights, links, self.design.across, caution, {}
-        )
-        # A label that hardly ever wins would only slow synthesis down.
-        changes = list(model.changes(row for sequence in sequences for row, _ in sequence))
-        wins, fewest = Counter((row["phoneme"], label) for row, label in changes), max(_FEWEST, len(changes) // 200)
-        spoken = {p: [x for x in labels if x == KEEP or wins[p, x] >= fewest] for p, labels in allowed.items()}
-        model = replace(model, spoken={phone: labels for phone, labels in spoken.items() if len(labels) > 1})
-        promises = {p: sorted(model.promise(row) for row, _ in changes if row["phoneme"] == p) for p in model.spoken}
-        return replace(
-            model, gates={phone: int(each[len(each) // _MISSED]) - _SLACK for phone, each in promises.items()}
-        )
+        for (phone, column, value, label), weight in sorted(states.items()):
+            if label in allowed.get(phone, ()) and ((phone, column) in telling or column == "phoneme"):
+                weights[phone][column][value][label] = weight
+        return weights
 
-    def _sequences(self, seen: Bools, bands: Bands, allowed: dict[str, list[str]]) -> list[list[tuple[Row, str]]]:
-        """Without bigrams each phone is a sequence of its own, and one that never changes need not be learned."""
-        variants = self.examples.variants
-        sequences: list[list[tuple[Row, str]]] = []
-        firsts = [0, *accumulate(len(utterance.tokens) for utterance in variants.utterances)]
-        for utterance, (first, end) in zip(variants.utterances, pairwise(firsts), strict=True):
-            token_rows = (
-                phone_rows(utterance, self._columns, bands, variants.phone_set) if seen[first:end].any() else ()
-            )
-            for number, rows in enumerate(token_rows, first):
-                pairs = zip(rows, self._labels[number], strict=True) if seen[number] else ()
-                items = [(row, label if label in allowed.get(row["phoneme"], ()) else KEEP) for row, label in pairs]
-                if not self.design.bigrams:
-                    sequences += [[item] for item in items if item[0]["phoneme"] in allowed]
-                elif self.design.across and number > first and seen[number - 1]:
-                    sequences[-1] += items
-                else:
-                    sequences.append(items)
-        return list(filter(None, sequences))
 
-    def _fit(
-        self, sequences: list[list[tuple[Row, str]]]
-    ) -> tuple[dict[tuple[tuple[str, str, str], str], int], dict[tuple[str, str], int]]:
-        """Return the weights of (attribute, label) and of (label, label). CRFsuite sees only numbers for names."""
-        attributes: dict[tuple[str, str, str], str] = {}
-        labels: dict[str, str] = {}
-        groups: dict[str, list[list[tuple[Row, str]]]] = defaultdict(list)
-        for sequence in sequences:  # phones that share no weight train faster apart
-            groups["" if self.design.bigrams else sequence[0][0]["phoneme"]].append(sequence)
-        states: dict[tuple[str, str], float] = {}
-        links: dict[tuple[str, str], float] = {}
-        settings = _SETTINGS | {"c2": _L2 * self._shrinkage, "feature.possible_states": not self.design.bigrams}
-        for group in groups.values():
-            trainer = pycrfsuite.Trainer("lbfgs", settings, verbose=False)
-            for sequence in group:
-                trainer.append(
-                    [
-                        [attributes.setdefault((row["phoneme"], *pair), str(len(attributes))) for pair in row.items()]
-                        for row, _ in sequence
-                    ],
-                    [labels.setdefault(label, str(len(labels))) for _, label in sequence],
-                )
-            with tempfile.TemporaryDirectory(prefix="festvox-postlex-") as scratch:
-                trainer.train(str(Path(scratch, "model")))
-                tagger = pycrfsuite.Tagger()
-                with tagger.open(str(Path(scratch, "model"))):
-                    model = tagger.info()
-            states |= model.state_features
-            links |= model.transitions
-        attribute, label = list(attributes), list(labels)
-        return (
-            {
-                (attribute[int(a)], label[int(b)]): whole
-                for (a, b), weight in states.items()
-                if (whole := round(weight * UNIT))
-            },
-            {(label[int(a)], label[int(b)]): round(weight * UNIT) for (a, b), weight in links.items()},
-        )
+def _run_crfsuite(trainer: pycrfsuite.Trainer) -> Any:
+    """Train, and return CRFsuite's dump of the model, which it will give only by way of a file."""
+    with tempfile.TemporaryDirectory(prefix="festvox-postlex-") as scratch:
+        model_file = str(Path(scratch, "model"))
+        trainer.train(model_file)
+        tagger = pycrfsuite.Tagger()
+        with tagger.open(model_file):
+            return tagger.info()
+
+
+def _quickened(model: Crf, chains: list[_Chain]) -> Crf:
+    """Return a model that is quicker in Festival: it speaks no label that hardly ever wins, and has its gates."""
+    changes = list(model.changes(row for chain in chains for row, _ in chain))
+    wins = Counter((row["phoneme"], label) for row, label in changes)
+    fewest_wins = max(_FEWEST, len(changes) // _RARE_WIN)
+    spoken = {}
+    for phone, labels in model.labels.items():
+        winners = [label for label in labels if label != KEEP and wins[phone, label] >= fewest_wins]
+        if winners:
+            spoken[phone] = [KEEP, *winners]
+    model = replace(model, spoken=spoken)
+    gates = {}
+    for phone in spoken:
+        promises = sorted(model.promise(row) for row, _ in changes if row["phoneme"] == phone)
+        gates[phone] = int(promises[len(promises) // _MISSED]) - _SLACK
+    return replace(model, gates=gates)
