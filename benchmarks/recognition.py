@@ -11,7 +11,7 @@ import numpy as np
 from pocketsphinx import Decoder
 from scipy.stats import bootstrap
 
-from align.models.sphinx import english_dictionary
+from align.models.sphinx import english_dictionary_path
 from benchmarks.data import DATA, bdl, database_of, part, run, timit_scores
 from festvox_plugin import Options, label
 from festvox_plugin.database.audio import read_audio
@@ -55,7 +55,7 @@ def rescoring(work):
     folder = label(database_of(work / "a", part(database.texts, "a"), database.audio), work / "default-a").folder
     labels = read_labels(folder)
     weightings, listed = _weightings(Examples.of(labels)), defaultdict(list)
-    for word, *phones in map(str.split, english_dictionary().read_text().lower().splitlines()):
+    for word, *phones in map(str.split, english_dictionary_path().read_text().lower().splitlines()):
         listed[word.partition("(")[0]].append(tuple(phones))
     model = choose_model(None, labels.phone_set, ())
     aligner, decoder = model.acoustics().general, Decoder(loglevel="FATAL")

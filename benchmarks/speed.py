@@ -23,7 +23,7 @@ from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
 from festvox_plugin.labelling.first_alignment import first_alignment
 from festvox_plugin.labelling.preparation import prepare, read_speech
 from festvox_plugin.outputs.summary import summarise_labels
-from festvox_plugin.review.report import format_report, gather_evidence
+from festvox_plugin.review.report import format_report, gather_report_audio
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
 from tests.helpers import snapshot
@@ -69,7 +69,7 @@ def builds(work):
     state, labels = first_alignment(setup, read_speech(setup, Work(1), cache), Work(1)), read_labels(work / "speed")
     print(f"one pass: {_timed(lambda: state.relabel('', state.recordings.trusted())) / peer:.3f} of the peer")
     summary = summarise_labels(labels)
-    report = _timed(lambda: format_report(labels, summary, gather_evidence(labels, summary["words"]), None, ""))
+    report = _timed(lambda: format_report(labels, summary, gather_report_audio(labels, summary["words"]), None, ""))
     print(f"report: {report / found['default, one core'][0]:.1%} of the build")
 
 

@@ -21,7 +21,7 @@ _APPLICATION_RATES = np.array([0.25, 0.5, 0.9])[:, None]  # how often a true rul
 _FALSE_DISCOVERY_RATE = 0.5
 
 
-def evidence(margins: Floats, utterances: Ints) -> float:
+def rule_evidence(margins: Floats, utterances: Ints) -> float:
     """Return the log-likelihood ratio of "the rule sometimes applies" to "it never does", in nats.
 
     The tokens of one utterance are averaged, so that a misread prompt counts once.
@@ -57,7 +57,7 @@ def evidence_by_context(margins: Floats, utterances: Ints, masks: Bools) -> Floa
     return by_context
 
 
-def bar(tried: int, kept: int) -> float:
+def evidence_needed(tried: int, kept: int) -> float:
     """Return the evidence that the next rule needs, in nats, by Benjamini and Hochberg's procedure for e-values."""
     return math.log(max(tried / (kept + 1), 1) / _FALSE_DISCOVERY_RATE)
 

@@ -17,7 +17,7 @@ _SCALES = (1 + 11 * np.sin(np.pi * np.arange(CEPSTRA) / 22)) ** -0.5
 
 
 @kernel
-def refine(features: Floats, edges: Ints) -> Floats:
+def refine_boundaries(features: Floats, edges: Ints) -> Floats:
     """Return the boundaries of an alignment, moved by fractions of a frame.
 
     Each moves towards two estimates: where the MFCCs are halfway from one phone to the other, and the

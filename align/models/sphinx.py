@@ -56,7 +56,7 @@ def english_model_directory() -> Path:
     return Path(get_model_path("en-us/en-us"))
 
 
-def english_dictionary() -> Path:
+def english_dictionary_path() -> Path:
     """Return the path of the CMU dictionary that PocketSphinx ships."""
     return Path(get_model_path("en-us/cmudict-en-us.dict"))
 

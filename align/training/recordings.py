@@ -66,12 +66,12 @@ class AlignedRecordings:
             if alignment is not None:
                 self.alignments[number] = alignment
 
-    def adopt(self, statistics: SpeakerStatistics) -> None:
+    def use_speaker_model(self, statistics: SpeakerStatistics) -> None:
         """Use a speaker model that was trained on other recordings."""
         self.statistics = statistics
         self._aligners = [self.acoustics.blended(statistics)] * FOLDS
 
-    def adapt(self) -> None:
+    def adapt_by_mllr(self) -> None:
         """Adapt a pretrained general model to the speaker by MLLR, and align with it alone until `retrain`."""
         model = self.acoustics.model
         if model is None:

@@ -14,16 +14,16 @@ from festvox_plugin.api.writing import Labelled, Output, cached_labels, learn_an
 from festvox_plugin.database.layouts import read_database
 from festvox_plugin.formats.labels_json import NAME, output_folder, read_labels
 from festvox_plugin.frontends.corpus import Corpus, choose_front_end, read_corpus
-from festvox_plugin.frontends.festival import may_pass
+from festvox_plugin.frontends.festival import is_transient
 from festvox_plugin.labelling.models import SPEAKER_FILE
 from festvox_plugin.outputs.folder import Folder, open_folder
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels, Verdict
 from festvox_plugin.records.options import AnyPath, Options
-from festvox_plugin.review.correction_checker import CorrectionChecker
+from festvox_plugin.review.correction_collector import CorrectionCollector
 from festvox_plugin.review.edits import correction_files
 from festvox_plugin.runtime.cache import Cache
-from festvox_plugin.runtime.memory import collecting_seldom, release
+from festvox_plugin.runtime.memory import collecting_seldom, release_memory
 from festvox_plugin.runtime.work import Progress, Work
 
 _DEFAULTS = Options()
@@ -99,10 +99,10 @@ def _build(root: Path, out: AnyPath | None, options: Options, work: Work, *, lea
 
         labelled = cached_labels(folder, keys)
         if labelled is None:
-            with work.meanwhile(_import_slow_modules):
+            with work.in_thread(_import_slow_modules):
                 corpus = read_corpus(database, front_end, work, folder.cache)
             labelled = _label(corpus, corrections, keys, options, work, folder.cache)
-            release()
+            release_memory()
         return learn_and_write(folder, labelled, options, work, learning=learning)
 
 
@@ -110,10 +110,12 @@ def _label(corpus: Corpus, files: list[Path], keys: CacheKeys, options: Options,
     """Label a corpus, holding fixed the tokens that the correction `files` name."""
     from festvox_plugin.labelling.stages import label_corpus
 
-    checker = CorrectionChecker(corpus.utterances, corpus.database.texts, corpus.database.audio, corpus.voice.phone_set)
+    checker = CorrectionCollector(
+        corpus.utterances, corpus.database.texts, corpus.database.audio, corpus.voice.phone_set
+    )
     corrections = checker.gather(files)
     result = label_corpus(corpus, options, work, cache, corrections.pins())
-    if any(may_pass(reason) for reason in corpus.skipped.values()):
+    if any(is_transient(reason) for reason in corpus.skipped.values()):
         keys = CacheKeys()  # a passing failure is not cached, so the next build tries again
     return Labelled(corrections.apply(result.labels), result.speaker_model, keys)
 
@@ -122,7 +124,7 @@ def _correct_and_learn(
     folder: Folder, labels: Labels, speaker_model: bytes, files: list[Path], options: Options, work: Work
 ) -> Output:
     """Apply the correction `files`, and those of the options, to finished labels. Then learn and write."""
-    corrections = CorrectionChecker.of(labels).gather([*files, *map(Path, options.corrections)])
+    corrections = CorrectionCollector.of(labels).gather([*files, *map(Path, options.corrections)])
     return learn_and_write(folder, Labelled(corrections.apply(labels), speaker_model), options, work, learning=True)
 
 

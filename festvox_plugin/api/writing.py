@@ -52,11 +52,11 @@ def cached_labels(folder: Folder, keys: CacheKeys) -> Labelled | None:
 
 def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: Work, *, learning: bool) -> Output:
     """Train the predictor if `learning`, and replace the folder's content in one step."""
-    from festvox_plugin.review.report import format_report, gather_evidence
+    from festvox_plugin.review.report import format_report, gather_report_audio
 
     labels, speaker_model, keys = labelled
     summary, learned = summarise_labels(labels), None
-    with work.aside(lambda: (dict(_label_files(labels)), gather_evidence(labels, summary["words"]))) as described:
+    with work.in_fork(lambda: (dict(_label_files(labels)), gather_report_audio(labels, summary["words"]))) as described:
         stored = format_labels(labels, folder.path).encode()
         if keys.labels:  # so that a build that is cut short while learning resumes from here
             folder.cache.put(speaker_model, "speaker", keys.labels)

@@ -71,7 +71,7 @@ def _files_under(folder: Path) -> list[Path]:
     return [path for path in paths if path.is_file() and path.name[0] != "." and outputs.isdisjoint(path.parents)]
 
 
-def broad(symbol: str, known: Collection[str]) -> str | None:
+def voice_phone(symbol: str, known: Collection[str]) -> str | None:
     """Return the phone of the voice for a transcriber's symbol, or None if it has none."""
     plain = re.sub(r"(?<=[a-z])[012]$|[;+].*", "", symbol.lower())
     if symbol.lower() == "ah0" and "ax" in known:

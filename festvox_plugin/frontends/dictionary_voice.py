@@ -9,9 +9,9 @@ from festvox_plugin.database.dictionary import Dictionary, unmarked
 from festvox_plugin.formats.pronunciations import format_pronunciation
 from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.formats.sexpr import quote
-from festvox_plugin.frontends.voice import Voice, describe
+from festvox_plugin.frontends.voice import Voice, load_voice
 from festvox_plugin.records.speech import Pronunciation, Syllable
-from festvox_plugin.records.syllables import rewritten
+from festvox_plugin.records.syllables import resyllabified
 
 _IPA_VOWELS = frozenset("ɨʉɯɪʏʊøɘɵɤəɚɛœɜɝɞʌɔæɐɶɑɒ@{")
 _NOT_VOWELS = frozenset({"uy"})  # CMUSphinx's French glide
@@ -37,7 +37,7 @@ def dictionary_voice(dictionary: Dictionary, words: Collection[str]) -> Voice:
         pieces = (piece if piece in _PAUSE_MARKS else f" {piece}" for piece in dictionary.split(text))
         return "".join(pieces).lstrip(_PAUSE_MARKS + " ")
 
-    return replace(describe(dictionary.path.name, "\n".join(lines)), spell=spell)
+    return replace(load_voice(dictionary.path.name, "\n".join(lines)), spell=spell)
 
 
 def _is_vowel(phone: str, y_is_vowel: bool) -> bool:
@@ -51,6 +51,6 @@ def _is_vowel(phone: str, y_is_vowel: bool) -> bool:
 def _syllables(form: list[tuple[str, int | None]], vowels: frozenset[str]) -> Pronunciation:
     """Syllabify a dictionary's form: a syllable for each vowel, with the stress that is marked on it."""
     phones = unmarked(form)
-    syllables = rewritten((Syllable(phones, 0),), [(phone,) for phone in phones], vowels)
+    syllables = resyllabified((Syllable(phones, 0),), [(phone,) for phone in phones], vowels)
     stresses = iter(stress or 0 for _, stress in form)
     return tuple(Syllable(syllable.phones, max(next(stresses) for _ in syllable.phones)) for syllable in syllables)

@@ -89,7 +89,7 @@ def run_each(prelude: str, calls: Sequence[str], *, cwd: Path | None = None) -> 
         calls = calls[done + 1 :]
 
 
-def may_pass(complaint: str) -> bool:
+def is_transient(complaint: str) -> bool:
     """Whether Festival hung or was killed, as it can be on a busy machine."""
     return "no answer in" in complaint or f"signal {signal.SIGKILL:d}" in complaint
 

@@ -44,7 +44,7 @@ def find_voice(name: str | None) -> Voice:
         remedy = "Choose one with --voice" if name and installed else "Run: sudo apt install festvox-us-slt-hts"
         raise PostlexError(f"Festival has no voice {wanted[0]}; it has {', '.join(installed) or 'none'}. {remedy}.")
     selection = _call(f"voice_{chosen}")
-    return describe(chosen, selection if name else f"{selection} (set! postlex_vowel_reduce_cart_tree nil)")
+    return load_voice(chosen, selection if name else f"{selection} (set! postlex_vowel_reduce_cart_tree nil)")
 
 
 def voice_files(directory: Path) -> list[Path]:
@@ -72,10 +72,10 @@ def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
         (load {quote(f"festvox/{path.name}")})
         (set-symbol-value! (intern {quote(f"{name}::clunits_prompting_stage")}) {"nil" if speaking else "t"})
         {_call(f"voice_{path.stem}")}"""
-    return describe(name, selection, directory)
+    return load_voice(name, selection, directory)
 
 
-def describe(name: str, selection: str, directory: Path | None = None) -> Voice:
+def load_voice(name: str, selection: str, directory: Path | None = None) -> Voice:
     """Load a voice in Festival, and return it with its phone set, language and fingerprint.
 
     `selection` is Scheme that makes it the current voice, and is run in `directory`.

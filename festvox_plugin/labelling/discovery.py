@@ -17,7 +17,7 @@ from align.decoding.window import LARGEST_MARGIN, scores_in_place
 from festvox_plugin.labelling.state import LabellingState
 from festvox_plugin.records.columns import column
 from festvox_plugin.records.speech import Phones, phones_of
-from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.records.syllables import align_phones
 from festvox_plugin.rules.contexts import Contexts
 from festvox_plugin.rules.parser import RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule
@@ -82,7 +82,7 @@ def _outcomes_by_phone(state: LabellingState, heard: Mapping[int, Phones], sites
         expected = phones_of(state.chosen[number].form)
         merged_expected = tuple(merged[phone] for phone in expected)
         merged_heard = tuple(merged[phone] for phone in phones)
-        outputs = list(pair_phones(merged_expected, merged_heard, variants.phone_set.vowels))
+        outputs = list(align_phones(merged_expected, merged_heard, variants.phone_set.vowels))
         last = outputs[-1]
         if len(outputs[0]) == 1 and number != state.first_token[state.utterance_of[number]]:
             outputs[0] = spilled + outputs[0]

@@ -21,7 +21,7 @@ def first_alignment(setup: Setup, speech: Speech, work: Work) -> LabellingState:
     variants = Variants(speech.utterances, setup.parser.phone_set, setup.trusted_rules)
     state = LabellingState(variants, recordings, _pins_by_token(setup, speech))
     if setup.speaker:
-        recordings.adopt(setup.speaker.statistics)
+        recordings.use_speaker_model(setup.speaker.statistics)
         state.relabel("First alignment", range(len(speech.utterances)))
     else:
         _align_and_adapt(state, setup.options.method)
@@ -76,5 +76,5 @@ def _align_and_adapt(state: LabellingState, method: int) -> None:
         state.realign("First alignment", utterances)
     else:
         state.relabel("First alignment", utterances)
-    recordings.adapt()
+    recordings.adapt_by_mllr()
     recordings.retrain()

@@ -69,7 +69,7 @@ def read_speech(setup: Setup, work: Work, cache: Cache) -> Speech:
     """Compute the features of each recording, while the general model loads."""
     corpus, model, speaker = setup.corpus, setup.model, setup.speaker
     audio = {utterance.id: corpus.database.audio[utterance.id] for utterance in corpus.utterances}
-    with work.meanwhile(lambda: speaker.acoustics if speaker else model.acoustics()) as acoustics:
+    with work.in_thread(lambda: speaker.acoustics if speaker else model.acoustics()) as acoustics:
         sounds, unreadable = read_features(audio, model.directory, work, cache)
 
     skipped = {**corpus.skipped, **unreadable}

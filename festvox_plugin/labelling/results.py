@@ -13,7 +13,7 @@ from festvox_plugin.labelling.first_alignment import skipped_utterances
 from festvox_plugin.labelling.preparation import Setup, Speech
 from festvox_plugin.labelling.segments import phone_segments
 from festvox_plugin.labelling.state import LabellingState
-from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Verdict, padded
+from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Verdict, with_edge_pauses
 from festvox_plugin.records.speech import Phones, phones_of
 from festvox_plugin.runtime.work import Work
 
@@ -95,7 +95,7 @@ def labelled(
                 rules=tuple(rule.name or rule.text for rule in state.chosen[token].rules),
             )
         )
-    segments = padded(list(phone_segments(recordings.general, sound, alignment)), variants.phone_set.pause)
+    segments = with_edge_pauses(list(phone_segments(recordings.general, sound, alignment)), variants.phone_set.pause)
     return LabelledUtterance(
         id=variants.utterances[number].id, text=text, audio=audio, tokens=tuple(labels), segments=segments
     )

@@ -69,7 +69,7 @@ def _validate_word_rules_while_decoding(
         features = [recordings.features[number] for number in numbers]
         return dict(zip(numbers, work.map("", PhoneLoop(acoustics, statistics).decode, features), strict=True))
 
-    with work.meanwhile(decode) as decoded:
+    with work.in_thread(decode) as decoded:
         if searching:
             for stage in setup.candidates.word_stages(state.variants):
                 validator.stage(stage.name, stage.rules)

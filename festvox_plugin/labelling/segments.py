@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from align.decoding.aligner import Aligner, Alignment
-from align.decoding.boundaries import refine
+from align.decoding.boundaries import refine_boundaries
 from align.features.frames import boundary_seconds
 from align.models.mdef import STATES
 from festvox_plugin.labelling.features import RecordingFeatures
@@ -18,7 +18,9 @@ def phone_segments(aligner: Aligner, sound: RecordingFeatures, alignment: Alignm
     """Yield each phone with its refined boundaries. The silence that was trimmed before aligning becomes pauses."""
     pause = aligner.tying.phones[0]
     edges = np.append(np.flatnonzero(alignment.onsets), len(alignment.onsets))  # (phones + 1,) frames
-    times = np.array([sound.offset + boundary_seconds(frame) for frame in refine(sound.features, edges).tolist()])
+    times = np.array(
+        [sound.offset + boundary_seconds(frame) for frame in refine_boundaries(sound.features, edges).tolist()]
+    )
     starts_in_pause, ends_in_pause = alignment.tokens[0] < 0, alignment.tokens[-1] < 0
     times[0] = 0.0 if starts_in_pause else sound.offset
     times[-1] = sound.duration if ends_in_pause else min(times[-1], sound.duration)

@@ -6,15 +6,15 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from festvox_plugin.database.layouts import Database
-from festvox_plugin.database.transcriptions import Transcription, Word, broad, read_transcriptions
+from festvox_plugin.database.transcriptions import Transcription, Word, read_transcriptions, voice_phone
 from festvox_plugin.formats.text import letters, read_text
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
 from festvox_plugin.labelling.candidates import Candidates
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, even_segments, padded
+from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, even_segments, with_edge_pauses
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import Phones, PhoneSet, Token, Utterance, phones_of
-from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.records.syllables import align_phones
 from festvox_plugin.rules.parser import RuleParser
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
@@ -41,7 +41,7 @@ def labels_from_transcriptions(source: Path, options: Options, work: Work) -> La
     candidates = Candidates(corpus, RuleParser(phone_set), options)
     words = [word for transcription in transcriptions.values() for word in transcription.words]
     symbols = {phone.text for word in words for phone in word.phones}
-    lacking = sorted(symbol for symbol in symbols if not broad(symbol, phone_set.features))
+    lacking = sorted(symbol for symbol in symbols if not voice_phone(symbol, phone_set.features))
     warnings = []
     if lacking:
         warnings.append(f"Words with these phones, which the voice lacks, were passed over: {' '.join(lacking)}")
@@ -76,7 +76,7 @@ def transcribed_phones(
     ours, theirs = [letters(token.word) for token in tokens], [letters(word.text) for word in words]
     for first_token, first_word, size in SequenceMatcher(None, ours, theirs, autojunk=False).get_matching_blocks():
         for index, word in enumerate(words[first_word : first_word + size], first_token):
-            phones = tuple(broad(phone.text, phone_set.features) or "" for phone in word.phones)
+            phones = tuple(voice_phone(phone.text, phone_set.features) or "" for phone in word.phones)
             if phones and all(phones):
                 yield index, word, _with_schwas(phones, phones_of(tokens[index].canonical), word, phone_set)
 
@@ -85,7 +85,7 @@ def _with_schwas(phones: Phones, canonical: Phones, word: Word, phone_set: Phone
     """Return `phones` with `ax` for each `ah` that stands for a canonical schwa: Buckeye has no schwa."""
     if "ah" not in phones or "ax" not in canonical or word.has_schwa:
         return phones
-    pairs = zip(canonical, pair_phones(canonical, phones, phone_set.vowels), strict=True)
+    pairs = zip(canonical, align_phones(canonical, phones, phone_set.vowels), strict=True)
     return tuple("ax" if (old, new) == ("ax", "ah") else new for old, output in pairs for new in output)
 
 
@@ -119,5 +119,9 @@ def _labelled(utterance: Utterance, text: str, transcription: Transcription, pho
             end = round(max(interval.end - origin, reached + _SHORTEST_PHONE), 4)
             segments += even_segments((phone,), reached, end, index + 1)
     return LabelledUtterance(
-        id=utterance.id, text=text, audio=None, tokens=tuple(labels), segments=padded(segments, phone_set.pause)
+        id=utterance.id,
+        text=text,
+        audio=None,
+        tokens=tuple(labels),
+        segments=with_edge_pauses(segments, phone_set.pause),
     )

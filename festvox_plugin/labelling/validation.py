@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align.analysis.evidence import bar, evidence, evidence_by_context
+from align.analysis.evidence import evidence_by_context, evidence_needed, rule_evidence
 from align.arrays import Floats, Ints
 from festvox_plugin.labelling.gain import Place, RuleTrials, find_places, sampled_gain
 from festvox_plugin.labelling.state import LabellingState
@@ -49,7 +49,7 @@ class _Case(NamedTuple):
     @property
     def evidence(self) -> float:
         """The log-likelihood ratio of "sometimes applies" to "never does"."""
-        return evidence(self.margins, self.utterances)
+        return rule_evidence(self.margins, self.utterances)
 
     @property
     def is_plain_habit(self) -> bool:
@@ -100,7 +100,7 @@ class Validator:
         pending, kept = list(rules), 0
         while pending:
             for done, rule in enumerate(pending, 1):
-                verdict = self._judge(rule, stage, bar(tried, kept), likelihood)
+                verdict = self._judge(rule, stage, evidence_needed(tried, kept), likelihood)
                 judged.pop(rule, None)  # so that the verdicts stay in the order in which they were reached
                 judged[rule] = verdict
                 likelihood = verdict.likelihood
@@ -111,7 +111,7 @@ class Validator:
             pending = [
                 rule
                 for rule, verdict in judged.items()
-                if not verdict.kept and verdict.needed > verdict.evidence >= bar(tried, kept)
+                if not verdict.kept and verdict.needed > verdict.evidence >= evidence_needed(tried, kept)
             ]
         self.verdicts += judged.values()
         if kept:

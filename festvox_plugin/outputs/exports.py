@@ -14,7 +14,7 @@ from festvox_plugin.formats.ipa import ipa_table, to_ipa
 from festvox_plugin.formats.labels_json import output_folder, read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.labelling.models import NEAREST
-from festvox_plugin.outputs.speaking import rules_prelude, voice_of
+from festvox_plugin.outputs.speaking import rules_prelude, voice_for_labels
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
@@ -110,7 +110,7 @@ def _lexicon(sentences: Sequence[Sentence]) -> dict[str, list[Pronunciation]]:
 
 def _predicted_sentences(path: Path, folder: Path, labels: Labels) -> list[Sentence]:
     """Return the sentences in the file `path` as the rules in `folder` would say them."""
-    voice, texts = voice_of(labels, None), read_sentences(path)
+    voice, texts = voice_for_labels(labels, None), read_sentences(path)
     prelude = rules_prelude(folder, voice)
     stock, _ = analyse(texts, voice, Work(), prelude="")
     ruled, failed = analyse(texts, voice, Work(), prelude=prelude)

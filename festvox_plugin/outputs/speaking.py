@@ -9,7 +9,7 @@ from festvox_plugin.formats.labels_json import NAME, output_folder, read_labels
 from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.frontends.analysis import analyse, speakable
 from festvox_plugin.frontends.festival import run_festival
-from festvox_plugin.frontends.voice import Voice, describe, directory_voice, find_voice, voice_files
+from festvox_plugin.frontends.voice import Voice, directory_voice, find_voice, load_voice, voice_files
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import AnyPath
@@ -65,14 +65,14 @@ def speaking_voice(voice: AnyPath | None, rules: AnyPath | None) -> Voice:
     if voice is None and rules:
         folder = rules_file(rules).parent
         if (folder / NAME).exists():
-            return voice_of(read_labels(folder), None)
+            return voice_for_labels(read_labels(folder), None)
     if voice and voice_files(Path(voice)):  # with its installed rules off
         festvox = directory_voice(Path(voice).resolve(), speaking=True)
-        return describe(festvox.name, f"{festvox.selection} (set! postlex_models nil)", festvox.directory)
+        return load_voice(festvox.name, f"{festvox.selection} (set! postlex_models nil)", festvox.directory)
     return find_voice(str(voice) if voice else None)
 
 
-def voice_of(labels: Labels, voice: AnyPath | None) -> Voice:
+def voice_for_labels(labels: Labels, voice: AnyPath | None) -> Voice:
     """Return `voice`, or else that of the labels. A FestVox voice that is not yet trained has a stand-in."""
     settings = labels.settings
     if voice is None and settings["dictionary"]:

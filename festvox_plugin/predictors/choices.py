@@ -8,7 +8,7 @@ from typing import NamedTuple
 from festvox_plugin.predictors.examples import Examples, Key
 from festvox_plugin.records.labels import LabelledUtterance
 from festvox_plugin.records.speech import Phones, Pronunciation, phones_of
-from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.records.syllables import align_phones
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.variants import Variant
 
@@ -90,7 +90,7 @@ class Choices:
 
     def changes(self, canonical: Phones, form: Phones) -> Iterator[str]:
         """Name what a form does to the canonical one, in terms that words share: `final 0>zz`, `inner ee>0`."""
-        outputs = pair_phones(canonical, form, self.examples.variants.phone_set.vowels)
+        outputs = align_phones(canonical, form, self.examples.variants.phone_set.vowels)
         for index, (old, output) in enumerate(zip(canonical, outputs, strict=True)):
             if output != (old,):
                 place = "final" if index == len(canonical) - 1 else "inner"

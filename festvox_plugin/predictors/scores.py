@@ -37,7 +37,7 @@ def held_out(examples: Examples, trainer: Trainer[Any], work: Work, *, probabili
         likelihoods = predictor.probabilities(utterances, analyses) if probabilities else [0.0] * len(predicted)
         return list(zip(predicted, likelihoods, strict=True))
 
-    results = [iter(result) for result in work.map_apart("Testing on unseen utterances", test, range(FOLDS))]
+    results = [iter(result) for result in work.map_forked("Testing on unseen utterances", test, range(FOLDS))]
     pairs = [next(results[fold]) for fold in folds]  # back in the order of the tokens
     likelihoods = [likelihood for _, likelihood in pairs] if probabilities else []
     return HeldOut([phones for phones, _ in pairs], likelihoods)

@@ -106,7 +106,7 @@ def even_segments(phones: Phones, start: float, end: float, position: int) -> li
     return segments
 
 
-def padded(segments: list[Segment], pause: str) -> tuple[Segment, ...]:
+def with_edge_pauses(segments: list[Segment], pause: str) -> tuple[Segment, ...]:
     """Return `segments` with a pause at either end, taken from the first or last phone if need be.
 
     The list is changed in place too.

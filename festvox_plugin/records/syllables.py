@@ -8,7 +8,7 @@ from festvox_plugin.records.speech import Phones, Pronunciation, Syllable, phone
 _VOWEL_FOR_CONSONANT = 1.9  # the cost of that substitution: just under a deletion and an insertion
 
 
-def rewritten(base: Pronunciation, outputs: Sequence[Phones], vowels: frozenset[str]) -> Pronunciation:
+def resyllabified(base: Pronunciation, outputs: Sequence[Phones], vowels: frozenset[str]) -> Pronunciation:
     """Return `base` with each phone replaced by its output, as `postlex_resyllabify` does in Scheme.
 
     A syllable that loses its vowel joins the one before it, or else the one after. A second vowel
@@ -40,7 +40,7 @@ def respelled(base: Pronunciation, marked: Phones, vowels: frozenset[str]) -> Pr
     """Return the phones `marked` in the syllables of `base`. A mark, as in "ax 0", sets a syllable's stress."""
     phones = tuple(phone.partition(" ")[0] for phone in marked)
     if phones != phones_of(base):
-        base = rewritten(base, pair_phones(phones_of(base), phones, vowels), vowels)
+        base = resyllabified(base, align_phones(phones_of(base), phones, vowels), vowels)
     marks = (phone.partition(" ")[2] for phone in marked)
     syllables = []
     for syllable in base:
@@ -50,7 +50,7 @@ def respelled(base: Pronunciation, marked: Phones, vowels: frozenset[str]) -> Pr
 
 
 @cache
-def pair_phones(old: Phones, new: Phones, vowels: frozenset[str]) -> tuple[Phones, ...]:
+def align_phones(old: Phones, new: Phones, vowels: frozenset[str]) -> tuple[Phones, ...]:
     """Return what each phone of `old` became in `new`: no phone, one or several.
 
     This is a Levenshtein alignment in which vowels pair with vowels where they can.

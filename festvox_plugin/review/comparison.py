@@ -11,7 +11,7 @@ from festvox_plugin.frontends.analysis import speakable
 from festvox_plugin.frontends.festival import run_festival
 from festvox_plugin.frontends.voice import Voice
 from festvox_plugin.outputs.scheme import format_rules_file
-from festvox_plugin.outputs.speaking import voice_of
+from festvox_plugin.outputs.speaking import voice_for_labels
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.map.analysis import baseline_perplexities
 from festvox_plugin.predictors.map.training import MapTrainer
@@ -35,7 +35,7 @@ def compare(
     """
     options, labels = Options(jobs=jobs), read_labels(output_folder(folder))
     work, examples = Work(jobs, progress), Examples.of(labels)
-    speaker = voice_of(labels, voice) if voice or not labels.settings.get("dictionary") else None
+    speaker = voice_for_labels(labels, voice) if voice or not labels.settings.get("dictionary") else None
     tested = examples.determined.nonzero()[0].tolist()
     canonical = [phones for _, phones in examples.keys]
     texts = [utterance.text for utterance in examples.utterances[:_TIMED_TEXTS]]

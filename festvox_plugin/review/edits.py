@@ -4,7 +4,7 @@ from pathlib import Path
 
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.outputs.folder import Folder
-from festvox_plugin.review.correction_checker import CorrectionChecker
+from festvox_plugin.review.correction_collector import CorrectionCollector
 from festvox_plugin.review.correction_tables import format_corrections, read_corrections
 from festvox_plugin.runtime.cache import digest
 from festvox_plugin.runtime.files import write_file
@@ -28,7 +28,7 @@ def _save_edited_tokens(folder: Path) -> None:
         for utterance in labels.utterances
         for position, label in enumerate(utterance.tokens, 1)
     }
-    checker, changes = CorrectionChecker.of(labels), []
+    checker, changes = CorrectionCollector.of(labels), []
     for row in read_corrections(folder / "tokens.tsv"):
         realised, text = known.get((row.utterance, row.position), (row.realised, ""))
         if realised != row.realised:

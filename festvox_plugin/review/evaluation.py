@@ -14,7 +14,7 @@ from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Label, Labels
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Phones
-from festvox_plugin.review.correction_checker import CorrectionChecker
+from festvox_plugin.review.correction_collector import CorrectionCollector
 
 Place = tuple[str, int]  # an utterance's id and a position in it
 Truth = dict[Place, Phones | None]  # None where the reference is undetermined
@@ -109,7 +109,7 @@ def _choose_reference(path: AnyPath | None, labels: Labels, tokens: Mapping[Plac
 def _read_reference(path: Path, labels: Labels) -> _Reference:
     """Read a corrections table, or time-aligned transcriptions."""
     if not path.is_dir() and path.suffix.lower() not in (".textgrid", ".phn"):
-        corrections = CorrectionChecker.of(labels).gather([path])
+        corrections = CorrectionCollector.of(labels).gather([path])
         return _Reference(corrections.tokens, [], corrections.warnings)
     transcriptions = read_transcriptions(path)
     truth: Truth = {}

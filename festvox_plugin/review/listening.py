@@ -17,7 +17,7 @@ from festvox_plugin.database.audio import read_audio
 from festvox_plugin.database.prompts import read_sentences
 from festvox_plugin.formats.labels_json import output_folder, read_labels
 from festvox_plugin.frontends.analysis import analyse
-from festvox_plugin.outputs.speaking import rules_prelude, synthesise, voice_of
+from festvox_plugin.outputs.speaking import rules_prelude, synthesise, voice_for_labels
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Token, phones_of
@@ -66,7 +66,7 @@ def listen(
     """Write a test page and its key to `folder`/listening, and return the page. `texts` has a sentence a line."""
     folder, work = output_folder(folder), Work(None, progress)
     labels = read_labels(folder)
-    speaker = voice_of(labels, voice)
+    speaker = voice_for_labels(labels, voice)
     preludes = ["", rules_prelude(folder, speaker)]
     sentences = (
         read_sentences(Path(texts)) if texts else {utterance.id: utterance.text for utterance, _ in labels.trusted()}

@@ -38,7 +38,7 @@ class _Place(NamedTuple):
     label: Label
 
 
-class Evidence(NamedTuple):
+class ReportAudio(NamedTuple):
     """The part of the report that needs the recordings, and nothing that was learned."""
 
     words: list[dict[str, Any]]
@@ -46,7 +46,7 @@ class Evidence(NamedTuple):
     doubtful: int  # tokens that could have been in the queue
 
 
-def gather_evidence(labels: Labels, words: Iterable[str]) -> Evidence:
+def gather_report_audio(labels: Labels, words: Iterable[str]) -> ReportAudio:
     """Cut the report's clips and measure its formants. `words` are those that vary, the most important first."""
     by_word: dict[str, dict[Phones, list[_Place]]] = defaultdict(lambda: defaultdict(list))
     doubtful = []
@@ -61,10 +61,12 @@ def gather_evidence(labels: Labels, words: Iterable[str]) -> Evidence:
         _word_entry(word, by_word[word], labels, _DETAILED_FORMS if rank < _DETAILED_WORDS else 0)
         for rank, word in enumerate(islice(words, _LISTED_WORDS))
     ]
-    return Evidence(entries, [_token_entry(place) for place in doubtful[:_QUEUE]], len(doubtful))
+    return ReportAudio(entries, [_token_entry(place) for place in doubtful[:_QUEUE]], len(doubtful))
 
 
-def format_report(labels: Labels, summary: Summary, evidence: Evidence, predictor: Predictor | None, curve: str) -> str:
+def format_report(
+    labels: Labels, summary: Summary, evidence: ReportAudio, predictor: Predictor | None, curve: str
+) -> str:
     """Return report.html. `curve` is the SVG of the likelihood as rules were tried, or "" if none were."""
     cart = predictor if isinstance(predictor, Cart) else None
     trees = _trees_by_word(cart) if cart else {}

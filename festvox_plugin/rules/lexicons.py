@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 
-from align.models.sphinx import english_dictionary
+from align.models.sphinx import english_dictionary_path
 from festvox_plugin.formats.sexpr import parse, quote
 from festvox_plugin.frontends.festival import run_festival
 from festvox_plugin.frontends.voice import Voice
 from festvox_plugin.records.speech import Phones, Pronunciation, Token, phones_of
-from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.records.syllables import align_phones
 from festvox_plugin.rules.parser import RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule
 
@@ -55,7 +55,7 @@ def festival_entries(words: Sequence[str], voice: Voice) -> Iterator[tuple[str, 
 
 def _sphinx_entries(words: Container[str]) -> Iterator[tuple[str, Phones]]:
     """Yield each entry that PocketSphinx's English dictionary has for `words`."""
-    for line in english_dictionary().read_text("utf-8").splitlines():
+    for line in english_dictionary_path().read_text("utf-8").splitlines():
         headword, _, phones = line.partition(" ")
         word = headword.partition("(")[0]
         if word in words:
@@ -69,7 +69,7 @@ def _with_schwas(phones: Phones, canonical: Pronunciation, vowels: frozenset[str
     """
     old = [(phone, stress) for syllable, stress in canonical for phone in syllable]
     sole_stress = len(canonical) > 1 and sum(stress > 0 for _, stress in canonical) == 1
-    outputs = pair_phones(phones_of(canonical), phones, vowels)
+    outputs = align_phones(phones_of(canonical), phones, vowels)
     restored: list[str] = []
     for (old_phone, stress), output in zip(old, outputs, strict=True):
         full_vowel = old_phone == "ah" or (stress and sole_stress)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from align.arrays import Ints
 from festvox_plugin.records.speech import Phones, PhoneSet, Pronunciation, Utterance, phones_of
-from festvox_plugin.records.syllables import respelled, rewritten
+from festvox_plugin.records.syllables import respelled, resyllabified
 from festvox_plugin.rules.rule import SAME, Rule
 from festvox_plugin.rules.sites import Sites
 
@@ -54,7 +54,7 @@ class Variant(NamedTuple):
 
     def pronunciation(self, vowels: frozenset[str]) -> Pronunciation:
         """Return the same phones in syllables, with the form's stress."""
-        return rewritten(self.form, _outputs(self.form, self.edits), vowels) if self.edits else self.form
+        return resyllabified(self.form, _outputs(self.form, self.edits), vowels) if self.edits else self.form
 
 
 def _outputs(form: Pronunciation, edits: Iterable[Edit]) -> list[Phones]:

@@ -19,7 +19,7 @@ def collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def release() -> None:
+def release_memory() -> None:
     """Give freed memory back to the system. glibc would keep that of many small arrays."""
     gc.collect()
     malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)

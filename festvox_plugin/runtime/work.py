@@ -52,7 +52,7 @@ class Work:
             self.report(step, len(results), len(items))
         return results
 
-    def map_apart(self, step: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    def map_forked(self, step: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """Do as `map`, in forked processes. It suits a `function` that is mostly Python, and has no side effects."""
         processes = max(1, min(self._jobs, _MOST_PROCESSES, len(items)))
         serial = Work(1, self.progress)
@@ -66,13 +66,13 @@ class Work:
         # The items were dealt out in turn, so gather the results in turn.
         return [shares[number % processes][number // processes] for number in range(len(items))]
 
-    def aside(self, action: Callable[[], Result]) -> AbstractContextManager[Callable[[], Result]]:
+    def in_fork(self, action: Callable[[], Result]) -> AbstractContextManager[Callable[[], Result]]:
         """Start `action` in a forked process, if there is a core for it. Give a function that returns its result."""
         return forked(action) if self._jobs > 1 else nullcontext(action)
 
     @contextmanager
-    def meanwhile(self, action: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
-        """Do as `aside`, in a thread, for an `action` that has effects or a large result."""
+    def in_thread(self, action: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+        """Do as `in_fork`, in a thread, for an `action` that has effects or a large result."""
         with ThreadPoolExecutor(1) as thread:
             yield thread.submit(action).result if self._jobs > 1 else action
 

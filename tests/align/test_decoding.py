@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pocketsphinx import Decoder
 from scipy.special import logsumexp
 
-from align.analysis.evidence import bar, evidence
-from align.decoding.boundaries import refine
+from align.analysis.evidence import evidence_needed, rule_evidence
+from align.decoding.boundaries import refine_boundaries
 from align.decoding.senone_scores import new_scratch, score_frame
 from align.decoding.window import try_variant
 from align.features.frames import speech_span, with_deltas
@@ -136,15 +136,19 @@ def test_realigning_what_a_rule_touches_equals_realigning_everything(acoustics, 
 @given(st.lists(st.integers(3, 30), min_size=1, max_size=10))
 def test_refined_boundaries_stay_in_order(features, lengths):
     edges = np.cumsum([0, *lengths])
-    moved = refine(features, edges)
+    moved = refine_boundaries(features, edges)
     assert (moved[0], moved[-1]) == (0, edges[-1])
     assert np.diff(moved).min() >= 1
 
 
 def test_a_positive_sum_is_no_evidence():
     margins = np.array([40.0, 40.0, *[-15.0] * 30])
-    assert evidence(margins, np.arange(32)) < 0
-    assert evidence(np.full(8, 12.0), np.arange(8)) > bar(1000, 0) > evidence(np.full(8, 12.0), np.zeros(8, int))
+    assert rule_evidence(margins, np.arange(32)) < 0
+    assert (
+        rule_evidence(np.full(8, 12.0), np.arange(8))
+        > evidence_needed(1000, 0)
+        > rule_evidence(np.full(8, 12.0), np.zeros(8, int))
+    )
 
 
 def test_digital_silence_at_the_ends_is_left_out(samples):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from festvox_plugin import PostlexError
 from festvox_plugin.records.speech import Syllable, phones_of
-from festvox_plugin.records.syllables import pair_phones, respelled
+from festvox_plugin.records.syllables import align_phones, respelled
 from festvox_plugin.rules.forms import ENGLISH, read_forms
 from festvox_plugin.rules.parser import RuleError
 from festvox_plugin.rules.variants import Variants
@@ -122,7 +122,7 @@ def test_any_line_is_a_rule_that_reads_back_or_our_own_error(parser, pieces):
 @given(PHONES, PHONES)
 def test_new_phones_fit_into_sound_syllables(parser, old, new):
     vowels = parser.phone_set.vowels
-    assert sum(pair_phones(old, new, vowels), ()) == new
+    assert sum(align_phones(old, new, vowels), ()) == new
     syllables = respelled((Syllable(old, 1),), new, vowels)
     assert phones_of(syllables) == new
     assert all(syllable.phones for syllable in syllables)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from festvox_plugin.records.speech import Phones
-from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.records.syllables import align_phones
 from festvox_plugin.rules.rule import SAME
 
 KEEP = SAME  # in a label, the canonical phone itself
@@ -22,7 +22,7 @@ _BEAM = 3  # paths kept for each pronunciation wanted, since several labellings 
 
 def labels_of(canonical: Phones, realised: Phones, vowels: frozenset[str]) -> list[str]:
     """Return the label of each canonical phone, from its alignment with the realised phones."""
-    outputs = pair_phones(canonical, realised, vowels)
+    outputs = align_phones(canonical, realised, vowels)
     return [
         " ".join(KEEP if new == old else new for new in output) for old, output in zip(canonical, outputs, strict=True)
     ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import snowballstemmer
 from pocketsphinx import NGramModel, get_model_path
 
-from align.models.sphinx import english_dictionary
+from align.models.sphinx import english_dictionary_path
 from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.predictors.tables import path
 from festvox_plugin.records.speech import Phones, PhoneSet, Pronunciation, Utterance, phones_of
@@ -226,6 +226,6 @@ def _thirds(masses: Mapping[str, float], stem: Callable[[str], str] = str) -> di
 def _english_unigrams() -> dict[str, float]:
     """Return the probability of each common word in PocketSphinx's language model."""
     model = NGramModel.readfile(get_model_path("en-us/en-us.lm.bin"))
-    words = {line.partition(" ")[0] for line in english_dictionary().read_text("utf-8").splitlines()}
+    words = {line.partition(" ")[0] for line in english_dictionary_path().read_text("utf-8").splitlines()}
     masses = {word: math.pow(_LOG_BASE, model.prob([word])) for word in sorted(words)}
     return {word: mass for word, mass in masses.items() if mass > _RAREST_ENGLISH}

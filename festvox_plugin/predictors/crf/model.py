@@ -18,7 +18,7 @@ from festvox_plugin.predictors.crf.chain import (
 from festvox_plugin.predictors.crf.features import Bands, Row, phone_rows, scheme_feature
 from festvox_plugin.records.labels import LabelledUtterance
 from festvox_plugin.records.speech import PhoneSet, Pronunciation, Token, Utterance, phones_of
-from festvox_plugin.records.syllables import rewritten
+from festvox_plugin.records.syllables import resyllabified
 
 Weights = Mapping[str, Mapping[str, Mapping[str, Mapping[str, int]]]]  # phone -> column -> value -> label
 
@@ -53,7 +53,7 @@ class Crf:
                 outputs = outputs_of(canonical, [next(labels) for _ in canonical])
                 phones = sum(outputs, ())
                 if phones and phones != canonical:
-                    predicted.append(rewritten(token.canonical, outputs, self.phone_set.vowels))
+                    predicted.append(resyllabified(token.canonical, outputs, self.phone_set.vowels))
                 else:
                     predicted.append(token.canonical)
         return predicted

@@ -59,7 +59,7 @@ def _elect(examples: Examples, design: Design, work: Work) -> CrfTrainer:
         errors = cache(lambda chosen: _phone_errors(examples, design._replace(features=sorted(chosen)), voter))
         return [greedy(start, candidates, errors) for start in (frozenset(), candidates)]
 
-    for forward, backward in work.map_apart("Selecting features", vote, voters):
+    for forward, backward in work.map_forked("Selecting features", vote, voters):
         votes["forward"].update(forward)
         votes["backward"].update(backward)
     table = {name: {way: counts[name] for way, counts in votes.items()} for name in _ALL if name in candidates}

@@ -24,7 +24,7 @@ from festvox_plugin.predictors.sequence.model import (
 from festvox_plugin.records.output import File
 from festvox_plugin.records.speech import Phones, Pronunciation, phones_of
 from festvox_plugin.records.summary import Summary
-from festvox_plugin.records.syllables import pair_phones
+from festvox_plugin.records.syllables import align_phones
 from festvox_plugin.rules.rule import Rule
 
 _CONTEXT_WEIGHTS = (0.25, 0.1, 0.25, 0.1)  # interpolation weights of `contexts`; the unigram has the rest
@@ -243,7 +243,7 @@ def _shortened_syllables(canonical: Pronunciation, phones: Phones, vowels: froze
     """Return `Form.shortens` for a whole-word form: empty unless it has fewer phones than the canonical one."""
     if len(phones) >= len(phones_of(canonical)):
         return ""
-    outputs = iter(pair_phones(phones_of(canonical), phones, vowels))
+    outputs = iter(align_phones(phones_of(canonical), phones, vowels))
     flags = ""
     for syllable in canonical:
         syllable_outputs = [next(outputs) for _ in syllable.phones]

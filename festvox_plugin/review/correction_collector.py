@@ -10,7 +10,7 @@ from festvox_plugin.database.audio import open_audio
 from festvox_plugin.formats.text import letters
 from festvox_plugin.formats.textgrid import Interval, read_textgrid
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.labels import Labels, Segment, even_segments, padded
+from festvox_plugin.records.labels import Labels, Segment, even_segments, with_edge_pauses
 from festvox_plugin.records.speech import Phones, PhoneSet, Utterance, phones_of
 from festvox_plugin.records.syllables import edit_distance
 from festvox_plugin.review.correction_tables import read_corrections
@@ -22,7 +22,7 @@ _SAME_LENGTH = 0.05  # seconds by which a TextGrid may differ from its recording
 _NEAREST_CUTS = 5  # places tried for a word boundary that falls on no phone boundary
 
 
-class CorrectionChecker:
+class CorrectionCollector:
     """Collects the corrections that fit their utterances. Of two for one token, the later wins."""
 
     def __init__(
@@ -35,7 +35,7 @@ class CorrectionChecker:
         self._corrections = Corrections()
 
     @classmethod
-    def of(cls, labels: Labels) -> "CorrectionChecker":
+    def of(cls, labels: Labels) -> "CorrectionCollector":
         """Return a checker for the utterances of a labelled database."""
         texts = {utterance.id: utterance.text for utterance in labels.utterances}
         audio = {utterance.id: utterance.audio for utterance in labels.utterances if utterance.audio}
@@ -128,7 +128,7 @@ class CorrectionChecker:
         end = round(intervals[-1].end, 4)
         if end > reached:
             segments += even_segments((pause,), reached, end, 0)
-        self._corrections.segments[name] = padded(segments, pause)
+        self._corrections.segments[name] = with_edge_pauses(segments, pause)
 
     def _token_segments(
         self, path: Path, intervals: list[Interval], position: int, *, undetermined: bool
