@@ -31,6 +31,7 @@ demo: install
 SENTENCE := Please wait for the operator, or press a key to add a number to the end of the list.
 
 test: .venv/developing
+	$(BIN)/python docs/demo.py --transcripts
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/developing

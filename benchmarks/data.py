@@ -43,6 +43,12 @@ def tokens_of(output):
     return [token for utterance in output.utterances() for token in utterance.tokens]
 
 
+def snapshot(folder):
+    """Return the content of every file of an output folder but its cache, by relative path."""
+    paths = (path for path in folder.rglob("*") if path.is_file() and ".postlex" not in path.parts)
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
+
+
 def run(*measurements):
     """Run those named on the command line after the work folder, or else all."""
     work = Path(sys.argv[1])

@@ -14,7 +14,7 @@ import time
 import numpy as np
 import soundfile
 
-from benchmarks.data import DATA, bdl, database_of, run
+from benchmarks.data import DATA, bdl, database_of, run, snapshot
 from benchmarks.peer import pocketsphinx_seconds
 from festvox_plugin import Options, align
 from festvox_plugin.database.audio import read_audio
@@ -26,7 +26,6 @@ from festvox_plugin.outputs.summary import summarise_labels
 from festvox_plugin.review.report import format_report, gather_report_audio
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
-from tests.helpers import snapshot
 
 
 def _start(database, out, *flags):

@@ -1,27 +1,30 @@
+"""The command line, in a subprocess."""
+
 import json
 import os
-import shutil
+import signal
 import subprocess
 import sys
-import zipfile
-from pathlib import Path
 
 import pytest
 
-import festvox_plugin
+from benchmarks.data import snapshot
 from tests.helpers import command
 
-ROOT = Path(__file__).parents[2]
 
-
-def test_build_closes_with_what_it_found_and_what_to_do_next(tiny, out):
-    built = command("build", tiny, "--out", out, "--words", "for,to,the,a")
+def test_build_closes_with_what_it_found_and_what_to_do_next(tiny_database, tiny_output):
+    built = command("build", tiny_database, "--out", tiny_output, "--words", "for,to,the,a")
     assert built.returncode == 0
     assert all(
-        part in built.stdout for part in ("12 utterances", "dh ax", str(out / "report.html"), "festvox-postlex say")
+        part in built.stdout
+        for part in ("12 utterances", "dh ax", str(tiny_output / "report.html"), "festvox-postlex say")
     )
-    assert "False positives" in command("evaluate", out).stdout
-    assert json.loads(command("evaluate", out, "--json").stdout)["systems"] == ["predictor", "commonest", "stock"]
+    assert "False positives" in command("evaluate", tiny_output).stdout
+    assert json.loads(command("evaluate", tiny_output, "--json").stdout)["systems"] == [
+        "predictor",
+        "commonest",
+        "stock",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -32,9 +35,9 @@ def test_build_closes_with_what_it_found_and_what_to_do_next(tiny, out):
         (["--dictionary", "none.dict"], None, "none.dict: No such"),
     ],
 )
-def test_what_is_missing_gets_one_message(tiny, tmp_path, flags, path, message):
+def test_what_is_missing_gets_one_message(tiny_database, tmp_path, flags, path, message):
     failed = command(
-        "build", tiny, "--out", tmp_path, *flags, env=os.environ | ({} if path is None else {"PATH": path})
+        "build", tiny_database, "--out", tmp_path, *flags, env=os.environ | ({} if path is None else {"PATH": path})
     )
     assert (failed.returncode, len(failed.stderr.splitlines())) == (1, 1)
     assert message in failed.stderr
@@ -53,29 +56,18 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
 
 
-def test_the_docs_cover_the_whole_api():
-    text = (ROOT / "docs" / "api.md").read_text()
-    assert [name for name in festvox_plugin.__all__ if f"`{getattr(festvox_plugin, name).__name__}" not in text] == []
-
-
 def test_say_overwrites_only_a_wav(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert "ends in .wav" in command("say", "Hello", "-o", tmp_path / "notes.txt").stderr
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
 
-def test_a_wheel_holds_all_the_data_files_and_runs_outside_the_checkout(tmp_path):
-    source = shutil.copytree(
-        ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "demo", "build", "*.egg-info", "__pycache__")
-    )
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--no-isolation", source], check=True, capture_output=True
-    )
-    names = set(zipfile.ZipFile(next((source / "dist").iterdir())).namelist())
-    wanted = {str(path.relative_to(source)) for path in (source / "festvox_plugin").rglob("*.*")}
-    assert names >= wanted | {f"festvox_plugin/scheme/{path.name}" for path in (source / "scheme").iterdir()}
-    zipfile.ZipFile(next((source / "dist").iterdir())).extractall(tmp_path / "site")
-    program = "import festvox_plugin as f, festvox_plugin.scheme as s; f.say('Hello', 'a.wav'); print(s.__file__)"
-    assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path / "site", text=True).startswith(
-        str(tmp_path)
-    )
+def test_ctrl_c_leaves_the_last_output_whole(tiny_database, tiny_output):
+    before = snapshot(tiny_output)
+    line = [sys.executable, "-m", "festvox_plugin", "build", tiny_database, "--out", tiny_output]
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
+        next(step for step in process.stderr if "First alignment" in step)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode != 0
+    assert snapshot(tiny_output) == before

@@ -5,16 +5,17 @@ import subprocess
 
 import pytest
 
-from benchmarks.data import database_of
+from benchmarks.data import database_of, snapshot
 from festvox_plugin import Options, PostlexError, build, install, uninstall
 from festvox_plugin.database.layouts import read_database
 from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.frontends.festival import run_festival
-from tests.helpers import realised, snapshot
+from tests.helpers import realised
+from tests.speech import FIRST_ID, SECOND_ID
 
 LEXICON = """(define (a_us_b::select_lexicon)
   (lex.select "cmu")
-  (lex.add.entry '("trail" nil (((t r ey) 1) ((ax l) 0))))
+  (lex.add.entry '("dial" nil (((d ay l) 1))))
   (set! postlex_rules_hooks (list postlex_apos_s_check))
   (set! postlex_vowel_reduce_cart_tree nil))
 (provide 'a_us_b_lexicon)"""
@@ -26,13 +27,13 @@ VOICE = """(set! load-path (cons "festvox/" load-path))
 
 
 @pytest.fixture
-def root(tiny, tmp_path):
-    database = read_database(tiny)
+def root(tiny_database, tmp_path):
+    database = read_database(tiny_database)
     root = database_of(tmp_path / "my voice", database.texts, database.audio)
     for name, text in {
         "festvox/a_us_b_lexicon.scm": LEXICON,
         "festvox/a_us_b_clunits.scm": VOICE,
-        "lab/arctic_a0001.lab": "old",
+        f"lab/{FIRST_ID}.lab": "old",
     }.items():
         (root / name).parent.mkdir(exist_ok=True)
         (root / name).write_text(text)
@@ -54,7 +55,7 @@ def festival(root, program):
 
 def test_install_writes_what_festvox_reads(root):
     install(root)
-    for name in ("arctic_a0001", "arctic_a0003"):
+    for name, phones in ((FIRST_ID, "d_ay_l_ax_g"), ("vm-prev", "f_ax_dh")):
         lab, states, prompt = (
             [line.split() for line in (root / path).read_text().splitlines()[1:]]
             for path in (f"lab/{name}.lab", f"lab/{name}.sl", f"prompt-lab/{name}.lab")
@@ -68,7 +69,7 @@ def test_install_writes_what_festvox_reads(root):
         assert [(end, phone) for end, _, state, phone in states if state == "3"] == [
             (end, phone) for end, _, phone in lab
         ]
-        assert ("t_r_ey_ax_l" if name == "arctic_a0001" else "pau_f_ax_dh") in saved
+        assert phones in saved
     assert (root / "etc" / "statenames").read_text().startswith("pau pau_1 pau_2 pau_3\n")
 
 
@@ -95,8 +96,8 @@ def test_installed_rules_speak_but_stay_out_of_prompts_and_of_the_next_build(roo
 
 def test_labels_of_older_prompts_are_not_installed(root):
     listing = root / "etc" / "txt.done.data"
-    listing.write_text(listing.read_text().replace("danger", "dangerous"))
-    with pytest.raises(PostlexError, match="arctic_a0001 has changed"):
+    listing.write_text(listing.read_text().replace("dial again", "dial later"))
+    with pytest.raises(PostlexError, match=f"{FIRST_ID} has changed"):
         install(root)
 
 
@@ -116,8 +117,8 @@ def test_edits_made_after_install_survive_it(root):
     install(root)
     lexicon = root / "festvox" / "a_us_b_lexicon.scm"
     lexicon.write_text(";; mine\n" + lexicon.read_text())
-    (root / "lab" / "arctic_a0002.lab").write_text("mine")
+    (root / "lab" / f"{SECOND_ID}.lab").write_text("mine")
     assert "postlex-edited" in install(root)[0]
     uninstall(root)
     assert lexicon.read_text() == f";; mine\n{LEXICON}\n"
-    assert (root / "postlex-edited" / "1" / "lab" / "arctic_a0002.lab").read_text() == "mine"
+    assert (root / "postlex-edited" / "1" / "lab" / f"{SECOND_ID}.lab").read_text() == "mine"

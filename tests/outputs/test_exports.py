@@ -1,19 +1,17 @@
+"""Exports for other synthesisers."""
+
 import csv
 
-import pytest
 from lxml import etree
 from pocketsphinx import Decoder
 
 from festvox_plugin import export
-from festvox_plugin.formats.ipa import ipa_table, to_ipa
-from festvox_plugin.formats.pronunciations import parse_syllables
-from festvox_plugin.records.speech import phones_of
 
 PLS, SSML = "{http://www.w3.org/2005/01/pronunciation-lexicon}", "{http://www.w3.org/2001/10/synthesis}"
 
 
-def test_exports_fit_their_specifications_and_their_consumers(dialect, tmp_path):
-    pls, ssml, sphinx, piper = export(dialect.folder, tmp_path)
+def test_exports_fit_their_specifications_and_their_consumers(default_build, tmp_path):
+    pls, ssml, sphinx, piper = export(default_build.folder, tmp_path)
 
     lexicon = etree.parse(pls).getroot()
     assert (lexicon.tag, lexicon.get("version"), lexicon.get("alphabet"), lexicon.xpath("@xml:lang")) == (
@@ -27,34 +25,20 @@ def test_exports_fit_their_specifications_and_their_consumers(dialect, tmp_path)
 
     speak = etree.parse(ssml).getroot()
     assert (speak.tag, speak.get("version")) == (f"{SSML}speak", "1.1")
-    assert "".join(speak[0].itertext()).startswith("author of the danger trail, philip steels,")
-    assert {(each.text, each.get("ph")) for each in speak.iter(f"{SSML}phoneme")} >= {("was", "wəz")}
+    assert "".join(speak[0].itertext()).startswith("login incorrect. please enter your agent number")
+    assert {(each.text, each.get("ph")) for each in speak.iter(f"{SSML}phoneme")} >= {("for", "fɚ")}
 
     decoder = Decoder(lm=None, dict=str(sphinx), loglevel="FATAL")
     entries = [line.split(" ", 1) for line in sphinx.read_text().splitlines()]
     assert [decoder.lookup_word(word) for word, _ in entries] == [phones for _, phones in entries]
 
     name, phonemes = next(csv.reader(piper.read_text("utf-8").splitlines(), delimiter="|"))
-    assert name == "arctic_a0001.flac"
-    assert "dˈeɪndʒɚ" in phonemes
+    assert name == "agent-incorrect.wav"
+    assert "nˈʌmbɚ" in phonemes
 
 
-@pytest.mark.parametrize(
-    ("syllables", "ipa"),
-    [
-        ("|0 ax |1 p aa |0 l ax |1 jh ay z", "əˈpɑːləˌdʒaɪz"),
-        ("|1 s eh |0 l ax |1 b r ey |0 sh ax n", "ˌsɛləˈbɹeɪʃən"),
-        ("|2 AH N |0 D ER |1 S T AE N D", "ˌʌndɚˈstænd"),
-        ("|0 DH AH", "ðə"),
-    ],
-)
-def test_stress_in_the_ipa(syllables, ipa):
-    form = parse_syllables(syllables)
-    assert to_ipa(form, ipa_table(phones_of(form), None)[0], ()) == ipa
-
-
-def test_new_sentences_are_exported_as_the_rules_say_them(dialect, tmp_path):
+def test_new_sentences_are_exported_as_the_rules_say_them(default_build, tmp_path):
     (tmp_path / "t").write_text("The end was <near>\n")
-    speak = etree.parse(export(dialect.folder, tmp_path, texts=tmp_path / "t")[1]).getroot()
+    speak = etree.parse(export(default_build.folder, tmp_path, texts=tmp_path / "t")[1]).getroot()
     assert (speak[0][0].text, speak[0][0].get("ph")) == ("the", "ði")
     assert "near" in "".join(speak.itertext())

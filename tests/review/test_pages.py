@@ -8,6 +8,7 @@ from benchmarks.data import database_of
 from festvox_plugin import PostlexError, analyse_answers, build, listen
 from festvox_plugin.database.layouts import read_database
 from tests.helpers import rows
+from tests.speech import FIRST_ID
 
 
 def opened(browser, path):
@@ -23,8 +24,8 @@ def opened(browser, path):
     return page, faults
 
 
-def test_three_corrections_go_from_the_report_to_the_labels(browser, tiny, out, four):
-    page, faults = opened(browser, out / "report.html")
+def test_three_corrections_go_from_the_report_to_the_labels(browser, tiny_database, tiny_output, four_words):
+    page, faults = opened(browser, tiny_output / "report.html")
     page.click("nav a[href='#review']")
     page.keyboard.press("Space")
     page.wait_for_function("() => document.getElementById('player').currentTime > 0")
@@ -34,24 +35,24 @@ def test_three_corrections_go_from_the_report_to_the_labels(browser, tiny, out, 
     page.keyboard.press("2")
     with page.expect_download() as download:
         page.keyboard.press("s")
-    download.value.save_as(out / download.value.suggested_filename)
-    saved = [line.split("\t") for line in (out / "corrections.tsv").read_text().splitlines()[2:]]
-    before = {(row["utterance"], row["position"]): row["realised"] for row in rows(out / "tokens.tsv")}
+    download.value.save_as(tiny_output / download.value.suggested_filename)
+    saved = [line.split("\t") for line in (tiny_output / "corrections.tsv").read_text().splitlines()[2:]]
+    before = {(row["utterance"], row["position"]): row["realised"] for row in rows(tiny_output / "tokens.tsv")}
 
-    build(tiny, out, four)
-    after = {(row["utterance"], row["position"]): row for row in rows(out / "tokens.tsv")}
+    build(tiny_database, tiny_output, four_words)
+    after = {(row["utterance"], row["position"]): row for row in rows(tiny_output / "tokens.tsv")}
     assert (len(saved), faults) == (3, [])
     for name, position, _, phones, _ in saved:
         row = after[name, position]
         assert row["realised"] == phones != before[name, position]
-        lab = [line.split() for line in (out / "lab" / f"{name}.lab").read_text().splitlines()[1:]]
+        lab = [line.split() for line in (tiny_output / "lab" / f"{name}.lab").read_text().splitlines()[1:]]
         assert (
             " ".join(phone for end, _, phone in lab if float(row["start"]) < float(end) <= float(row["end"])) == phones
         )
 
 
-def test_a_full_report_shows_words_trees_and_rules(browser, dialect):
-    page, faults = opened(browser, dialect.folder / "report.html")
+def test_a_full_report_shows_words_trees_and_rules(browser, default_build):
+    page, faults = opened(browser, default_build.folder / "report.html")
     page.fill("input[type=search]", "the")
     page.locator("details.word summary", has_text="dh iy").first.click()
     page.wait_for_selector("text=If the next sound")
@@ -60,20 +61,20 @@ def test_a_full_report_shows_words_trees_and_rules(browser, dialect):
     assert faults == []
 
 
-def test_users_text_stays_text(browser, tiny, four, tmp_path):
-    database, name = read_database(tiny), "<img src=x onerror=alert(1)>"
-    texts = {name: database.texts["arctic_a0003"], "other": "</script><!-- " + database.texts["arctic_a0001"]}
-    audio = {name: database.audio["arctic_a0003"], "other": database.audio["arctic_a0001"]}
+def test_users_text_stays_text(browser, tiny_database, four_words, tmp_path):
+    database, name = read_database(tiny_database), "<img src=x onerror=alert(1)>"
+    texts = {name: database.texts["vm-prev"], "other": "</script><!-- " + database.texts[FIRST_ID]}
+    audio = {name: database.audio["vm-prev"], "other": database.audio[FIRST_ID]}
     page, faults = opened(
-        browser, build(database_of(tmp_path / "<b>", texts, audio), options=four).folder / "report.html"
+        browser, build(database_of(tmp_path / "<b>", texts, audio), options=four_words).folder / "report.html"
     )
     assert page.inner_text("h1") == "How <b> speaks"
     assert (page.locator("img").count(), faults) == (0, [])
 
 
-def test_the_listening_test_is_blind_and_its_answers_are_analysed(browser, dialect, tmp_path):
+def test_the_listening_test_is_blind_and_its_answers_are_analysed(browser, default_build, tmp_path):
     for name in ("labels.json", "postlex.scm"):
-        (tmp_path / name).write_bytes((dialect.folder / name).read_bytes())
+        (tmp_path / name).write_bytes((default_build.folder / name).read_bytes())
     path = listen(tmp_path, voice="kal_diphone")
     key = json.loads(next(path.parent.glob("key-*.json")).read_text())["samples"]
     page, faults = opened(browser, path)

@@ -1,0 +1,21 @@
+"""Pronunciations in the IPA."""
+
+import pytest
+
+from festvox_plugin.formats.ipa import ipa_table, to_ipa
+from festvox_plugin.formats.pronunciations import parse_syllables
+from festvox_plugin.records.speech import phones_of
+
+
+@pytest.mark.parametrize(
+    ("syllables", "ipa"),
+    [
+        ("|0 ax |1 p aa |0 l ax |1 jh ay z", "əˈpɑːləˌdʒaɪz"),
+        ("|1 s eh |0 l ax |1 b r ey |0 sh ax n", "ˌsɛləˈbɹeɪʃən"),
+        ("|2 AH N |0 D ER |1 S T AE N D", "ˌʌndɚˈstænd"),
+        ("|0 DH AH", "ðə"),
+    ],
+)
+def test_stress_in_the_ipa(syllables, ipa):
+    form = parse_syllables(syllables)
+    assert to_ipa(form, ipa_table(phones_of(form), None)[0], ()) == ipa
