@@ -16,10 +16,12 @@ FOUR = ("for", "to", "the", "a")
 
 
 def bdl():
+    """Return the database of CMU ARCTIC's speaker bdl."""
     return read_database(DATA / "arctic-bdl")
 
 
 def part(texts, letter):
+    """Return the texts of ARCTIC's set "a" or "b"."""
     return {name: text for name, text in texts.items() if name.startswith(f"arctic_{letter}")}
 
 
@@ -35,11 +37,13 @@ def database_of(root, texts, audio):
 
 
 def timit_scores(folder):
+    """Return the scores of an output folder's lab files against TIMIT's transcribers."""
     command = [sys.executable, SHARED / "tools" / "score-labels", DATA / "timit-sample" / "ref", folder / "lab"]
     return json.loads(subprocess.check_output(command))
 
 
 def tokens_of(output):
+    """Return the labelled tokens of all utterances, in order."""
     return [token for utterance in output.utterances() for token in utterance.tokens]
 
 
@@ -50,10 +54,13 @@ def snapshot(folder):
 
 
 def run(*measurements):
-    """Run those named on the command line after the work folder, or else all."""
-    work = Path(sys.argv[1])
+    """Call each measurement with the work folder, which is the first argument on the command line.
+
+    Further arguments name the measurements to run. With none, all are run.
+    """
+    work, wanted = Path(sys.argv[1]), sys.argv[2:]
     work.mkdir(parents=True, exist_ok=True)
     for measure in measurements:
-        if measure.__name__ in sys.argv[2:] or not sys.argv[2:]:
+        if not wanted or measure.__name__ in wanted:
             print(f"-- {measure.__name__}", flush=True)
             measure(work)

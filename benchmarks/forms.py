@@ -12,6 +12,7 @@ from festvox_plugin import label
 from festvox_plugin.database.audio import read_audio
 
 UTTERANCES = 120
+# Each is a sample rate in Hz, soundfile's format and subtype, and a change to the samples. The first is the reference.
 FORMS = {
     "clean": (16000, "WAV", "PCM_16", lambda x: x),
     "44.1 kHz, 24-bit, stereo with one channel inverted": (44100, "WAV", "PCM_24", lambda x: np.stack([x, -x], 1) / 2),
@@ -25,21 +26,29 @@ FORMS = {
 }
 
 
+def _save_copy(database, root, form):
+    """Write the first utterances of `database` to `root` in one of `FORMS`, each with its text beside it."""
+    rate, file_format, subtype, change = form
+    root.mkdir(exist_ok=True)
+    for name in list(database.texts)[:UTTERANCES]:
+        samples = read_audio(database.audio[name])
+        if rate != 16000:
+            samples = soxr.resample(samples, 16000, rate, "VHQ")
+        soundfile.write(root / f"{name}.wav", change(samples), rate, subtype, format=file_format)
+        (root / f"{name}.txt").write_text(database.texts[name])
+
+
 def audio(work):
+    """Print, for each form of audio, the share of bdl's tokens that are labelled as in the clean form."""
     database, clean = bdl(), None
-    for number, (form, (rate, kind, subtype, change)) in enumerate(FORMS.items()):
-        (root := work / f"form-{number}").mkdir(exist_ok=True)
-        for name in list(database.texts)[:UTTERANCES]:
-            samples = read_audio(database.audio[name])
-            samples = samples if rate == 16000 else soxr.resample(samples, 16000, rate, "VHQ")
-            soundfile.write(root / f"{name}.wav", change(samples), rate, subtype, format=kind)
-            (root / f"{name}.txt").write_text(database.texts[name])
-        found = [token.realised for token in tokens_of(label(root))]
-        clean = clean or found
-        print(
-            f"{form}: {np.mean([a == b for a, b in zip(clean, found, strict=True)]):.1%} of {len(clean)} tokens",
-            flush=True,
-        )
+    for number, (description, form) in enumerate(FORMS.items()):
+        root = work / f"form-{number}"
+        _save_copy(database, root, form)
+        realised = [token.realised for token in tokens_of(label(root))]
+        if clean is None:
+            clean = realised
+        agreement = np.mean([expected == phones for expected, phones in zip(clean, realised, strict=True)])
+        print(f"{description}: {agreement:.1%} of {len(clean)} tokens", flush=True)
 
 
 if __name__ == "__main__":

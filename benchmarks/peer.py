@@ -15,18 +15,24 @@ def pocketsphinx_seconds(database):
     seconds = 0.0
     for name, text in database.texts.items():
         words = [word for word in re.findall(r"[a-z']+", text.lower()) if decoder.lookup_word(word)]
-        pcm = (read_audio(database.audio[name]) * 32767).astype(np.int16).tobytes()
+        pcm = read_pcm(database.audio[name])
         start = time.process_time()
         decoder.set_align_text(" ".join(words))
-        _decode(decoder, pcm)
+        decode(decoder, pcm)
         if decoder.hyp():
             decoder.set_alignment()
-            _decode(decoder, pcm)
+            decode(decoder, pcm)
         seconds += time.process_time() - start
     return seconds
 
 
-def _decode(decoder, pcm):
+def read_pcm(path):
+    """Return a recording as the bytes of 16-bit samples at 16 kHz."""
+    return (read_audio(path) * np.iinfo(np.int16).max).astype(np.int16).tobytes()
+
+
+def decode(decoder, pcm):
+    """Run a PocketSphinx decoder over one whole utterance."""
     decoder.start_utt()
     decoder.process_raw(pcm, full_utt=True)
     decoder.end_utt()

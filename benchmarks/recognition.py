@@ -6,15 +6,15 @@ Usage: python -m benchmarks.recognition WORK [rescoring alignment]
 import math
 import re
 from collections import Counter, defaultdict
+from itertools import islice
 
-import numpy as np
 from pocketsphinx import Decoder
 from scipy.stats import bootstrap
 
 from align.models.sphinx import english_dictionary_path
 from benchmarks.data import DATA, bdl, database_of, part, run, timit_scores
+from benchmarks.peer import decode, read_pcm
 from festvox_plugin import Options, label
-from festvox_plugin.database.audio import read_audio
 from festvox_plugin.database.layouts import read_database
 from festvox_plugin.formats.lab import format_lab
 from festvox_plugin.formats.labels_json import read_labels
@@ -34,72 +34,107 @@ from festvox_plugin.runtime.work import Work
 
 UTTERANCES, HYPOTHESES = 100, 10
 WEIGHT = 6.5  # PocketSphinx's for its language model; the paper gives pronunciations the same
+_NBEST_READ = 50  # PocketSphinx's n-best list repeats itself
+_FREQUENT = 100  # tokens of a word, above which the "frequency" weighting trusts its counts
+_PROBABILITY_FLOOR = 1e-4
+_SPHINX_LOG_BASE = 1.0001
+_FOLDS = 5
 
 
 def _weightings(examples):
-    """Return word -> phones -> probability for each weighting."""
+    """Return word -> phones -> probability for each weighting: none, uniform, frequency and MAP."""
     trainer = MapTrainer(examples)
     lexicon = weighted_lexicon(trainer, Estimates(trainer, examples.determined))
     counts = defaultdict(Counter)
     for token in examples.labels:
         counts[token.word][token.realised] += 1
-    uniform = {word: dict.fromkeys(forms, 1 / len(forms)) for word, forms in lexicon.items()}
-    frequent = {w: {p: (c[p] + 0.5) / c.total() for p in lexicon[w]} for w, c in counts.items() if c.total() > 100}
-    none = {word: dict.fromkeys(forms, 1.0) for word, forms in lexicon.items()}
-    return {"none": none, "uniform": uniform, "frequency": uniform | frequent, "map": lexicon}
+    none = {word: dict.fromkeys(variants, 1.0) for word, variants in lexicon.items()}
+    uniform = {word: dict.fromkeys(variants, 1 / len(variants)) for word, variants in lexicon.items()}
+    frequency = dict(uniform)
+    for word, said in counts.items():
+        if said.total() > _FREQUENT:
+            frequency[word] = {phones: (said[phones] + 0.5) / said.total() for phones in lexicon[word]}
+    return {"none": none, "uniform": uniform, "frequency": frequency, "map": lexicon}
+
+
+def _sphinx_dictionary():
+    """Return the variants of each word in PocketSphinx's dictionary, in lower case."""
+    dictionary = defaultdict(list)
+    for line in english_dictionary().read_text().lower().splitlines():
+        entry, *phones = line.split()
+        word, _, _ = entry.partition("(")
+        dictionary[word].append(tuple(phones))
+    return dictionary
+
+
+def _best_hypotheses(decoder, recording):
+    """Return PocketSphinx's best distinct hypotheses, the best first, each as a tuple of words."""
+    decode(decoder, read_pcm(recording))
+    texts = [decoder.hyp().hypstr]
+    texts += [hypothesis.hypstr for hypothesis in islice(decoder.nbest(), _NBEST_READ) if hypothesis]
+    return [tuple(text.split()) for text in dict.fromkeys(texts) if text][:HYPOTHESES]
+
+
+def _language_score(decoder, words):
+    """Return the log probability of a sentence under PocketSphinx's trigram model, in nats."""
+    text = ["<s>", *words, "</s>"]
+    trigrams = [text[max(last - 2, 0) : last + 1] for last in range(1, len(text))]
+    return sum(decoder.get_lm().prob(trigram[::-1]) for trigram in trigrams) * math.log(_SPHINX_LOG_BASE)
+
+
+def _variant_scores(word, weighting, lexicon, dictionary):
+    """Return the weighted log probability of each variant of `word`. A word not in `lexicon` has `dictionary`'s."""
+    if word in lexicon:
+        probabilities = lexicon[word]
+    elif weighting == "none":
+        probabilities = dict.fromkeys(dictionary[word], 1.0)
+    else:
+        probabilities = {phones: 1 / len(dictionary[word]) for phones in dictionary[word]}
+    return {
+        phones: WEIGHT * math.log(max(probability, _PROBABILITY_FLOOR)) for phones, probability in probabilities.items()
+    }
+
+
+def _show_word_error(name, errors, lengths):
+    """Print the word error rate with its 95% bootstrap interval, from each utterance's errors and words."""
+
+    def rate(some_errors, some_lengths):
+        return some_errors.sum() / some_lengths.sum()
+
+    interval = bootstrap((errors, lengths), rate, paired=True, n_resamples=2000, random_state=0).confidence_interval
+    print(f"{name}: word error {sum(errors) / sum(lengths):.1%} ({interval.low:.1%} to {interval.high:.1%})")
 
 
 def rescoring(work):
-    """Each of the n best is aligned again with the general model, its variants weighted in each way."""
+    """Print the word error on bdl's set b, after rescoring PocketSphinx's n best with each weighting of variants.
+
+    The weights come from set a. Each hypothesis is aligned again with the general model.
+    """
     database = bdl()
     folder = label(database_of(work / "a", part(database.texts, "a"), database.audio), work / "default-a").folder
     labels = read_labels(folder)
-    weightings, listed = _weightings(Examples.of(labels)), defaultdict(list)
-    for word, *phones in map(str.split, english_dictionary_path().read_text().lower().splitlines()):
-        listed[word.partition("(")[0]].append(tuple(phones))
+    weightings, dictionary = _weightings(Examples.of(labels)), _sphinx_dictionary()
     model = choose_model(None, labels.phone_set, ())
     aligner, decoder = model.acoustics().general, Decoder(loglevel="FATAL")
     names = list(part(database.texts, "b"))[:UTTERANCES]
     sounds, _ = read_features({name: database.audio[name] for name in names}, model.directory, Work(), Cache())
 
     def score(words, weighting, features):
-        unseen = [
-            {phones: 1.0 if weighting == "none" else 1 / len(listed[word]) for phones in listed[word]} for word in words
-        ]
-        chances = [weightings[weighting].get(word, other) for word, other in zip(words, unseen, strict=True)]
-        found = aligner.align(
-            features,
-            [{p: WEIGHT * math.log(max(c, 1e-4)) for p, c in each.items()} for each in chances],
-            beams=(120.0,),
-        )
-        text = ["<s>", *words, "</s>"]
-        prior = sum(decoder.get_lm().prob(text[max(n - 2, 0) : n + 1][::-1]) for n in range(1, len(text))) * math.log(
-            1.0001
-        )
-        return found.score + WEIGHT * prior if found else -math.inf
+        variants = [_variant_scores(word, weighting, weightings[weighting], dictionary) for word in words]
+        aligned = aligner.align(features, variants, beams=(120.0,))
+        return aligned.score + WEIGHT * _language_score(decoder, words) if aligned else -math.inf
 
     errors, lengths = defaultdict(list), []
     for name in names:
-        decoder.start_utt()
-        decoder.process_raw((read_audio(database.audio[name]) * 32767).astype(np.int16).tobytes(), full_utt=True)
-        decoder.end_utt()
-        texts = [
-            decoder.hyp().hypstr,
-            *(each.hypstr for each, _ in zip(decoder.nbest(), range(50), strict=False) if each),
-        ]
-        best = [tuple(text.split()) for text in dict.fromkeys(texts) if text][:HYPOTHESES]
+        hypotheses = _best_hypotheses(decoder, database.audio[name])
         said = tuple(re.findall(r"[a-z']+", database.texts[name].lower()))
         lengths.append(len(said))
-        errors["PocketSphinx"].append(edit_distance(best[0], said))
+        errors["PocketSphinx"].append(edit_distance(hypotheses[0], said))
         for weighting in weightings:
-            errors[weighting].append(
-                edit_distance(max(best, key=lambda words: score(words, weighting, sounds[name].features)), said)
-            )
+            best = max(hypotheses, key=lambda words: score(words, weighting, sounds[name].features))
+            errors[weighting].append(edit_distance(best, said))
     for weighting, counts in errors.items():
-        interval = bootstrap(
-            (counts, lengths), lambda e, n: e.sum() / n.sum(), paired=True, n_resamples=2000, random_state=0
-        ).confidence_interval
-        print(f"{weighting}: word error {sum(counts) / sum(lengths):.1%} ({interval.low:.1%} to {interval.high:.1%})")
+        _show_word_error(weighting, counts, lengths)
 
 
 def alignment(work):
@@ -109,18 +144,20 @@ def alignment(work):
         read_corpus(database, choose_front_end(database, options), Work(), Cache()), options, Work(), Cache(), {}
     )
     examples = Examples(state.variants, labels.utterances, labels.forms)
-    trainer, folds = MapTrainer(examples), examples.folds(5)
-    estimates = [Estimates(trainer, folds != fold) for fold in range(5)]
+    trainer, folds = MapTrainer(examples), examples.folds(_FOLDS)
+    estimates = [Estimates(trainer, folds != fold) for fold in range(_FOLDS)]
     sounds, _ = read_features(database.audio, choose_model(None, labels.phone_set, ()).directory, Work(), Cache())
+
+    def log_probability(token, variant):
+        probability = estimates[folds[token]].probability(token, trainer.choices.choice(token, variant))
+        return math.log(probability + _PROBABILITY_FLOOR)
+
     for scale in (0, 1, 3, 6):
 
         def weighted(utterance, scale=scale):
             return [
-                {
-                    p: scale * math.log(estimates[folds[n]].probability(n, trainer.choices.choice(n, v)) + 1e-4)
-                    for p, v in state.offers(n).items()
-                }
-                for n in state.tokens_of(utterance)
+                {phones: scale * log_probability(token, variant) for phones, variant in state.offers(token).items()}
+                for token in state.tokens_of(utterance)
             ]
 
         state.recordings.align("", weighted, range(len(labels.utterances)))

@@ -14,6 +14,10 @@ from festvox_plugin.frontends.festival import run_festival
 from festvox_plugin.frontends.voice import find_voice
 from festvox_plugin.runtime.work import Work
 
+_PROCESSES = 2  # of Festival, which share the sentences
+
+# (plant HABIT) calls HABIT on each segment. It returns nil to keep the segment, a phone to replace it,
+# "" to delete it, or a list of one phone to insert before it.
 _TOOLS = """
 (define (is seg path values) (member_string (item.feat seg path) values))
 (define (word_is seg name) (string-equal name (downcase (item.feat seg "R:SylStructure.parent.parent.name"))))
@@ -87,7 +91,8 @@ def record(texts, habit, root=None):
             f"(utt.save.wave (utt.synth (Utterance Text {quote(text)})) {quote(f'{root}/wav/{name}.wav')} 'riff)"
             for name, text in texts.items()
         ]
-        programs = ["\n".join(["(voice_cmu_us_slt_arctic_hts)", _TOOLS, habit, *calls[half::2]]) for half in (0, 1)]
+        setup = ["(voice_cmu_us_slt_arctic_hts)", _TOOLS, habit]
+        programs = ["\n".join(setup + calls[start::_PROCESSES]) for start in range(_PROCESSES)]
         for run in Work().map("", run_festival, programs):
             assert not run.complaint, run.complaint
         listing.parent.mkdir(exist_ok=True)

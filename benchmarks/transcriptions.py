@@ -14,12 +14,14 @@ from festvox_plugin.frontends.voice import find_voice
 
 
 def _show(name, summary):
-    errors = {system: each["phone_error"] for system, each in summary["held_out"]["errors"].items()}
+    """Print the held-out phone error of the canonical pronunciations and of the CRF."""
+    errors = {system: scores["phone_error"] for system, scores in summary["held_out"]["errors"].items()}
     cut = 1 - errors["predictor"] / errors["stock"]
     print(f"{name}: phone error {errors['stock']}% -> {errors['predictor']}%, a cut of {cut:.0%}; {summary['crf']}")
 
 
 def timit(work):
+    """Train and score the default CRF on TIMIT's transcriptions."""
     _show("timit-sample", learn(DATA / "timit-sample" / "ref", work / "crf-timit", Options(predictor="crf")).summary)
 
 
@@ -34,13 +36,15 @@ def narrow(work):
 
 
 def designs(work):
-    others = {"crf_bigrams": True, "crf_utterances": False, "crf_features": "all", "crf_window": 5}
-    for name, value in others.items():
+    """Score the CRF on TIMIT's transcriptions with one setting changed at a time."""
+    settings = {"crf_bigrams": True, "crf_utterances": False, "crf_features": "all", "crf_window": 5}
+    for name, value in settings.items():
         options = Options(predictor="crf", **{name: value})
         _show(f"{name}={value}", learn(DATA / "timit-sample" / "ref", work / "crf-timit", options).summary)
 
 
 def labels(work):
+    """Train and score the default CRF on our own labels of bdl's set a."""
     database, folder = bdl(), work / "default-a"
     if not (folder / "labels.json").exists():
         label(database_of(work / "a", part(database.texts, "a"), database.audio), folder)
