@@ -1,6 +1,7 @@
 """Fixtures for all tests. Those of session scope are shared, so a test must not change them."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -112,10 +113,15 @@ def unseen(voice):
 
 
 @pytest.fixture(scope="session")
-def accented_database(session_folder):
-    """The path of 100 sentences from the slt voice, made to say /ay/ for /ey/, and /v/ for initial /w/."""
+def accented_build(session_folder):
+    """The default build of 100 sentences from the slt voice, made to say /ay/ for /ey/, and /v/ for initial /w/.
+
+    The word "a" is left out. It has a form /ey/, so its tokens count against ey -> ay even when said as a schwa.
+    """
+    texts = {name: re.sub(r"\b[Aa]\b", "the", text) for name, text in written_sentences().items()}
     accent = DIALECTS["ey>ay, initial w>v, little"]
-    return made_once(session_folder / "accented-database", lambda root: record(written_sentences(), accent, root))
+    database = made_once(session_folder / "accented-database", lambda root: record(texts, accent, root))
+    return build(database, session_folder / "accented-build", Options(jobs=1))
 
 
 @pytest.fixture

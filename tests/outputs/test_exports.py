@@ -21,7 +21,11 @@ def test_exports_fit_their_specifications_and_their_consumers(default_build, tmp
         ["en-US"],
     )
     the = next(lexeme for lexeme in lexicon if lexeme.findtext(f"{PLS}grapheme") == "the")
-    assert [(phoneme.text, phoneme.get("prefer")) for phoneme in the[1:3]] == [("ðə", "true"), ("ði", None)]
+    assert [(phoneme.text, phoneme.get("prefer")) for phoneme in the[1:4]] == [
+        ("ðə", "true"),
+        ("ðɪ", None),
+        ("ði", None),
+    ]
 
     speak = etree.parse(ssml).getroot()
     assert (speak.tag, speak.get("version")) == (f"{SSML}speak", "1.1")
