@@ -60,7 +60,7 @@ def _weightings(examples):
 def _sphinx_dictionary():
     """Return the variants of each word in PocketSphinx's dictionary, in lower case."""
     dictionary = defaultdict(list)
-    for line in english_dictionary().read_text().lower().splitlines():
+    for line in english_dictionary_path().read_text().lower().splitlines():
         entry, *phones = line.split()
         word, _, _ = entry.partition("(")
         dictionary[word].append(tuple(phones))

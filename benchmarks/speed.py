@@ -82,7 +82,7 @@ def builds(work):
     state, labels = first_alignment(setup, read_speech(setup, Work(1), cache), Work(1)), read_labels(work / "speed")
     print(f"one pass: {_timed(lambda: state.relabel('', state.recordings.trusted())) / peer:.3f} of the peer")
     summary = summarise_labels(labels)
-    report = _timed(lambda: format_report(labels, summary, gather_evidence(labels, summary["words"]), None, ""))
+    report = _timed(lambda: format_report(labels, summary, gather_report_audio(labels, summary["words"]), None, ""))
     print(f"report: {report / costs['default, one core'].cpu_seconds:.1%} of the build")
 
 

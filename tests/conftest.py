@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from benchmarks.data import DATA, FOUR, database_of
 from benchmarks.synthetic import DIALECTS, record
 from festvox_plugin import Options, build
+from festvox_plugin.database.layouts import read_database
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.frontends.voice import find_voice
@@ -113,15 +114,20 @@ def unseen(voice):
 
 
 @pytest.fixture(scope="session")
-def accented_build(session_folder):
-    """The default build of 100 sentences from the slt voice, made to say /ay/ for /ey/, and /v/ for initial /w/.
+def accented_speech(session_folder):
+    """The database of 100 sentences from the slt voice, made to say /ay/ for /ey/, and /v/ for initial /w/.
 
     The word "a" is left out. It has a form /ey/, so its tokens count against ey -> ay even when said as a schwa.
     """
     texts = {name: re.sub(r"\b[Aa]\b", "the", text) for name, text in written_sentences().items()}
     accent = DIALECTS["ey>ay, initial w>v, little"]
-    database = made_once(session_folder / "accented-database", lambda root: record(texts, accent, root))
-    return build(database, session_folder / "accented-build", Options(jobs=1))
+    return read_database(made_once(session_folder / "accented-database", lambda root: record(texts, accent, root)))
+
+
+@pytest.fixture(scope="session")
+def accented_build(session_folder, accented_speech):
+    """The output of building `accented_speech` with the default options."""
+    return build(accented_speech.root, session_folder / "accented-build", Options(jobs=1))
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from festvox_plugin.database.prompts import format_prompts, read_prompts
 from festvox_plugin.database.transcriptions import read_transcriptions
 from festvox_plugin.formats.sexpr import parse
 from festvox_plugin.predictors.cart.wagon import read_tree
-from festvox_plugin.review.corrections import read_corrections
+from festvox_plugin.review.correction_tables import read_corrections
 from festvox_plugin.rules.forms import read_forms
 from tests.helpers import recordings
 from tests.speech import FIRST_ID

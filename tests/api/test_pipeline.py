@@ -30,7 +30,7 @@ def test_an_unchanged_rerun_does_no_work_and_a_changed_recording_is_noticed(
     root = database_of(tmp_path, database.texts, database.audio)
     first = build(root, options=four_words)
     with monkeypatch.context() as patched:
-        patched.setattr(run, "Labelling", None)
+        patched.setattr(run, "label_corpus", None)
         assert build(root, options=four_words).summary == first.summary
         (first.folder / "postlex.scm").unlink()
         assert (build(root, options=replace(four_words, predictor="map")).folder / "postlex.scm").exists()

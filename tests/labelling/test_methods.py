@@ -5,7 +5,8 @@ from benchmarks.labels import restored_after_flipping
 from festvox_plugin.database.layouts import read_database
 
 
-def test_method_2_takes_back_a_wrong_variant_and_method_1_does_not(speech, tmp_path):
-    database = read_database(database_of(tmp_path, speech.first(60), speech.audio))
+def test_method_2_takes_back_a_wrong_variant_and_method_1_does_not(accented_speech, tmp_path):
+    texts = dict(list(accented_speech.texts.items())[:60])
+    database = read_database(database_of(tmp_path, texts, accented_speech.audio))
     assert restored_after_flipping(database, 2) > 0.9
     assert restored_after_flipping(database, 1) < 0.6

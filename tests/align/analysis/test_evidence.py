@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from align.analysis.evidence import bar, evidence
+from align.analysis.evidence import evidence_needed, rule_evidence
 
 
 def test_a_positive_sum_is_no_evidence():
     margins = np.array([40.0, 40.0, *[-15.0] * 30])
-    assert evidence(margins, np.arange(32)) < 0
-    assert evidence(np.full(8, 12.0), np.arange(8)) > bar(1000, 0) > evidence(np.full(8, 12.0), np.zeros(8, int))
+    assert rule_evidence(margins, np.arange(32)) < 0
+    assert (
+        rule_evidence(np.full(8, 12.0), np.arange(8))
+        > evidence_needed(1000, 0)
+        > rule_evidence(np.full(8, 12.0), np.zeros(8, int))
+    )

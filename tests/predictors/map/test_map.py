@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from festvox_plugin.predictors.map.analysis import baseline_perplexities
-from festvox_plugin.predictors.map.training import MapTrainer, map_estimate
+from festvox_plugin.predictors.map.estimates import map_estimate
+from festvox_plugin.predictors.map.training import MapTrainer
 from festvox_plugin.records.speech import phones_of
 from tests.predictors.helpers import in_festival, trained
 
