@@ -29,6 +29,7 @@ def _unseen(built, habit):
 
 
 def habits(work):
+    """Print how often the planted forms of the four words are labelled, and then spoken in unseen text."""
     texts = part(bdl().texts, "a")
     built = build(record(texts, HABITS), work / "habits", Options(words=FOUR))
     pairs = zip(tokens_of(built), _phones(truth(texts, HABITS)), strict=True)
@@ -38,6 +39,7 @@ def habits(work):
 
 
 def dialects(work):
+    """Print, for each planted dialect, the share of unseen words that the rules say as it does."""
     for number, (name, habit) in enumerate(DIALECTS.items()):
         tokens = _unseen(build(record(part(bdl().texts, "a"), habit), work / f"dialect-{number}"), habit)
         affected = [planted == ours for _, stock, planted, ours in tokens if planted != stock]

@@ -24,6 +24,7 @@ from festvox_plugin.runtime.work import Work
 
 
 def measure(examples, name):
+    """Train the predictor `name` on `examples`, and print its figures for bdl."""
     database, voice, work = bdl(), find_voice(None), Work()
     predictor = new_trainer(name, examples, Options(), work).train(examples.determined)
     with tempfile.TemporaryDirectory() as scratch:

@@ -30,10 +30,12 @@ PRELUDE = """
 
 
 def word_durations(voice, calls):
+    """Return the seconds of each word that the Scheme `calls` print, when run in a voice's directory."""
     return np.array([float(line) for lines in run_each(PRELUDE, calls, cwd=voice) for line in lines])
 
 
 def main(work):
+    """Print each voice's labelling time, distortion, level and error in word durations."""
     voices = {side: work / side / "cmu_us_test" for side in SIDES}
     texts = read_prompts(voices["ehmm"] / "etc" / "txt.done.data.test").texts
     loads = [f'(print_words (set! utt (utt.load nil "festival/utts/{name}.utt")))' for name in texts]
