@@ -26,14 +26,32 @@
   (set! phrase_cart_tree '((lisp_token_end_punc is 0) ((n.name is 0) ((BB)) ((NB))) ((B))))
   (Parameter.set 'Int_Method 'Default)
   (set! postlex_vowel_reduce_cart_tree nil)
-  (set! postlex_rules_hooks nil)
+  (set! postlex_rules_hooks (list postlex_bare_spell))
   (set! current-voice 'dictionary))
 
 ;;; Addenda are searched one by one, which is slow for a whole dictionary. Symbols are hashed.
 
-(define (postlex_bare_word word syllables)
-  (set-symbol-value! (intern (string-append "postlex_word_" word)) syllables))
+(define (postlex_bare_symbol key)
+  "The symbol that holds the entry for KEY. Its name has a space, so no variable shares it."
+  (intern (string-append "postlex entry " key)))
 
-(define (postlex_bare_lookup word features)
-  (let ((symbol (intern (string-append "postlex_word_" word))))
-    (list word nil (if (symbol-bound? symbol) (symbol-value symbol)))))
+(define (postlex_bare_word key syllables word pos)
+  "Say the token KEY as SYLLABLES. It stands for WORD, whose part of speech is POS, or nil."
+  (set-symbol-value! (postlex_bare_symbol key) (list syllables word pos)))
+
+(define (postlex_bare_entry key)
+  (let ((symbol (postlex_bare_symbol key)))
+    (if (symbol-bound? symbol) (symbol-value symbol))))
+
+(define (postlex_bare_lookup key features)
+  (list key nil (car (postlex_bare_entry key))))
+
+(define (postlex_bare_spell utt)
+  "Give each word of UTT its own name in place of its key."
+  (mapcar
+   (lambda (word)
+     (let ((entry (postlex_bare_entry (item.name word))))
+       (if (cadr entry) (item.set_name word (cadr entry)))
+       (if (car (cddr entry)) (item.set_feat word "pos" (car (cddr entry))))))
+   (utt.relation.items utt 'Word))
+  utt)

@@ -1,91 +1,152 @@
-"""Read a pronouncing dictionary in Sphinx's, CMUdict's or MFA's format, and split texts into its words."""
+"""Read a pronouncing dictionary in Sphinx's, CMUdict's, Kaldi's or MFA's format."""
 
+import csv
 import re
-import unicodedata
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+from festvox_plugin.database.dictionary_phones import Form, Notation
+from festvox_plugin.database.dictionary_words import PAUSES, Splitter, plain_apostrophes
 from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import MOST_FORMS, Phones
 
-_PIECE = re.compile(r"[\w'+\u0300-\u036f\u0900-\u0963\u0966-\u0dff\u0e00-\u0eff-]+|[.,;:?!…।。，]")
-_NUMBER = re.compile(r"\d+\.\d*(e-?\d+)?|\.\d+")
-_STRESSED = re.compile(r"([A-Za-z]{2})([012])")
-_LIGATURES = str.maketrans({"œ": "oe", "æ": "ae"})
-_PAUSES = ".,;:?!"
+Lines = list[tuple[int, str]]  # the number of each line, and what follows the word on it
+
+_MOST_PHONES = 500  # in one form
+_MOST = 0.9  # the share of the lines that tells a file's layout
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Dictionary:
-    """Each word's pronunciations, in the file's order, as lines that are split only when they are needed."""
+    """Each word's pronunciations, as lines that are split only when they are needed.
+
+    A word is listed in lower case. One that sounds different from the same word in lower case, as US does from us,
+    is listed as it is written.
+    """
 
     path: Path
-    entries: dict[str, list[tuple[int, str]]]
+    entries: dict[str, Lines]
+    notation: Notation
 
-    def forms(self, word: str) -> list[list[tuple[str, int | None]]]:
-        """Return each pronunciation's phones, with the stress that CMUdict marks on a vowel."""
-        forms: list[list[tuple[str, int | None]]] = []
+    def forms(self, word: str) -> list[Form]:
+        """Return a word's pronunciations: the likeliest first, and otherwise in the file's order."""
+        weighted = []
         for line, text in self.entries[word]:
-            symbols = text.split()
-            while symbols and (_NUMBER.fullmatch(symbols[0]) or symbols[0] == "1"):  # MFA's probabilities
-                symbols.pop(0)
-            if not symbols:
-                raise PostlexError(f'{self.path}:{line}: "{word}" has no phones. Write them after the word.')
-            forms.append([(m[1], int(m[2])) if (m := _STRESSED.fullmatch(s)) else (s, None) for s in symbols])
-        if len(forms) > MOST_FORMS:
+            for probability, form in self.notation.read(text):
+                if not form:
+                    raise PostlexError(f'{self.path}:{line}: "{word}" has no phones. Write them after the word.')
+                if len(form) > _MOST_PHONES:
+                    raise PostlexError(
+                        f'{self.path}:{line}: "{word}" has more than {_MOST_PHONES} phones. Write one word a line.'
+                    )
+                weighted.append((probability, form))
+        if len(weighted) > MOST_FORMS:
             raise PostlexError(f'{self.path}: "{word}" has more than {MOST_FORMS} forms. Remove the rarest.')
-        return forms
+        likeliest = max(weighted, key=lambda entry: entry[0])
+        return [likeliest[1], *(entry[1] for entry in weighted if entry is not likeliest)]
 
     def split(self, text: str) -> list[str]:
-        """Return the words and pause marks of `text`. A word that is not listed comes back as it is."""
-        pieces = _PIECE.findall(_folded(text))
-        return [word for piece in pieces for word in (self._words(piece) if len(piece) < 200 else [piece])]
+        """Return the words and pause marks of `text`. A word that is not listed comes back in lower case."""
+        return self._splitter.split(text)
 
     def lacking(self, text: str) -> list[str]:
         """Return the words of `text` that are not listed, in order and with repeats."""
-        return [word for word in self.split(text) if word not in self.entries and word not in _PAUSES]
+        return [word for word in self.split(text) if word not in self.entries and word not in PAUSES]
 
-    def _words(self, piece: str) -> Iterator[str]:
-        """Take a piece whole if it is listed; else part it at a hyphen, or at an apostrophe as in l'eau."""
-        if not any(character.isalnum() for character in piece):
-            yield from {"…": ".", "।": ".", "。": ".", "，": ","}.get(piece, piece if piece in _PAUSES else "")
-        elif listed := [w for w in (piece, piece.strip("'-"), piece.translate(_LIGATURES)) if w in self.entries]:
-            yield listed[0]
-        elif (elided := re.fullmatch(r"(\w+')(.+)", piece)) and elided[1] in self.entries:
-            yield elided[1]
-            yield from self._words(elided[2])
-        elif "-" in piece:
-            for part in piece.rsplit("-", 1):
-                yield from self._words(part)
-        elif (clitic := re.fullmatch(r"(.+)('\w+)", piece)) and set(clitic.groups()) <= self.entries.keys():
-            yield from clitic.groups()
-        else:
-            yield piece.strip("'")
+    @cached_property
+    def _splitter(self) -> Splitter:
+        return Splitter(self.entries)
 
 
 def read_dictionary(path: Path) -> Dictionary:
-    """Read a file with a word and its phones on each line. Words are put in lower case."""
-    entries: dict[str, list[tuple[int, str]]] = {}
-    for number, line in content_lines(_apostrophes(read_text(path))):
-        word, *rest = line.partition(" #")[0].split(None, 1)
-        word = (re.sub(r"(?<=.)\(\d+\)$", "", word) if word[-1] == ")" else word).lower()
-        if word not in _PAUSES:
-            entries.setdefault(word, []).append((number, "".join(rest)))
-    if not any(text for lines in entries.values() for _, text in lines):
+    """Read a file with a word and its phones on each line."""
+    numbered = dict(content_lines(read_text(path)))
+    lines = [re.split(r"\s#", line)[0].rstrip() if "#" in line else line for line in numbered.values()]
+    written: dict[str, Lines] = {}
+    for number, (word, text) in zip(numbered, _words_and_phones(lines), strict=True):
+        if not word.isalpha():
+            word = re.sub(r"(?<=.)\(\d+\)$", "", plain_apostrophes(word))  # Sphinx numbers a repeated word: to(2)
+        if word and word not in PAUSES:
+            written.setdefault(word, []).append((number, text))
+    texts = [text for word_lines in written.values() for _, text in word_lines]
+    if not any(texts):
         raise PostlexError(f"{path}: there are no pronunciations. Write one a line: the word, then its phones.")
-    return Dictionary(path, entries)
+    notation = Notation.of(texts)
+    if notation.unspaced and all(text.isascii() for text in texts):
+        raise PostlexError(f"{path}: its phones run together, and only the IPA can be split. Put spaces between them.")
+    return Dictionary(path, _joined_by_case(written, notation), notation)
 
 
-def unmarked(form: list[tuple[str, int | None]]) -> Phones:
+def unmarked(form: Form) -> Phones:
     """Return the phones of a form, without their stress."""
     return tuple(phone for phone, _ in form)
 
 
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", _apostrophes(text).lower())
+def _words_and_phones(lines: list[str]) -> list[tuple[str, str]]:
+    """Part each line into its word and the rest. The file may be a spreadsheet's, with tabs, commas or semicolons."""
+    rows = None
+    if sum("\t" in line for line in lines) > _MOST * len(lines):
+        rows = [_cells(line) for line in lines]
+    else:
+        for delimiter in ";,":
+            first_cell = re.compile(f'[^\\s{delimiter}]+{delimiter}|"[^"]+"{delimiter}')
+            if rows is None and sum(bool(first_cell.match(line)) for line in lines) > _MOST * len(lines):
+                rows = [_csv_cells(line, delimiter) for line in lines]
+    if rows is None:
+        return [(word, "".join(rest)) for word, *rest in (line.split(None, 1) for line in lines)]
+    column = _phone_column(rows)
+    return [(row[0], row[column] if 0 < column < len(row) else "\t".join(row[1:])) for row in rows]
 
 
-def _apostrophes(text: str) -> str:
-    return text.replace("’", "'").replace("‘", "'")
+def _cells(line: str) -> list[str]:
+    """Split a line at its tabs. Only a cell that also ends in a quote is quoted, since X-SAMPA's stress mark is one."""
+    cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
+    if len(cells) == 1 or "  " in cells[0] or re.search(r" [01][.,]\d+$", cells[0]):  # spaces serve as the first tab
+        cells[:1] = cells[0].split(None, 1)
+    return [cell[1:-1].replace('""', '"') if re.fullmatch('".+"', cell) else cell for cell in cells]
+
+
+def _csv_cells(line: str, delimiter: str) -> list[str]:
+    """Split a line at the `delimiter`, and drop the empty cells that follow the word."""
+    word, *rest = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True))
+    return [word.strip(), *(cell.strip() for cell in rest if cell.strip())]
+
+
+def _phone_column(rows: list[list[str]]) -> int:
+    """Return the column of phones in a table that has others, such as a part of speech; else 0.
+
+    Probabilities before the phones do not count as others: they are read with the phones.
+    """
+    width, count = Counter(map(len, rows)).most_common(1)[0]
+    if width < 3 or count <= _MOST * len(rows):
+        return 0
+    full = [row for row in rows if len(row) == width]
+    spaced = {column: sum(" " in row[column] for row in full) for column in range(1, width)}
+    column = max(spaced, key=spaced.__getitem__)
+    only_numbers_besides = column == width - 1 and all(row[1][0] in "01.," for row in full)
+    return 0 if only_numbers_besides or spaced[column] <= len(full) / 2 else column
+
+
+def _joined_by_case(written: dict[str, Lines], notation: Notation) -> dict[str, Lines]:
+    """List words in lower case, but keep apart those that differ from another in both case and sound."""
+    entries = {word: lines for word, lines in written.items() if word == word.lower()}
+    for word, lines in written.items():
+        lower = word.lower()
+        if word == lower:
+            continue
+        if lower not in entries:
+            entries[lower] = lines
+        elif _sound_alike(lines, entries[lower], notation):
+            entries[lower] = sorted(entries[lower] + lines)
+        else:
+            entries[word] = lines
+    return entries
+
+
+def _sound_alike(first: Lines, second: Lines, notation: Notation) -> bool:
+    """Return whether either word's first pronunciation is one of the other's."""
+    ours, theirs = ([form for _, text in lines for _, form in notation.read(text)] for lines in (first, second))
+    return ours[0] in theirs or theirs[0] in ours

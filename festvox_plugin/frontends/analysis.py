@@ -30,6 +30,9 @@ _BATCH = 600  # texts for one Festival process, at most
 
 def speakable(text: str, voice: Voice) -> str:
     """Return `text` in characters that `voice` knows. Festival would spell out a word with a curly quote in it."""
+    if voice.spell:
+        return voice.spell(text)
+    text = re.sub(r"(?<=\w)`(?=\w)", "'", text)
     text = "".join(character if character.isprintable() else " " for character in text.translate(_PUNCTUATION))
     text = re.sub(r"[—―]|(?<!\d)–|–(?!\d)|(?<=\w)--+(?=\w)", " -- " if voice.english else " - ", text)
     if voice.english:
@@ -37,7 +40,7 @@ def speakable(text: str, voice: Voice) -> str:
             text = re.sub(sign, words, text)
         text = anyascii(text)
         text = re.sub(r"(?<=[A-Za-z])(\.\.\.)(?=[A-Za-z])", r"\1 ", text)
-    return voice.spell(" ".join(text.split()))
+    return " ".join(text.split())
 
 
 def analyse(

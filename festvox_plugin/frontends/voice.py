@@ -14,9 +14,15 @@ SUFFIX = "_postlex"  # of the rules' file in a FestVox voice
 
 _US_ENGLISH = ("cmu_us_slt_arctic_hts", "kal_diphone")  # their front ends differ only in kal's vowel reduction
 _KINDS = ("clunits", "ldom", "cg")  # FestVox builds prompts with the first that a voice has
-_VOICE_QUERY = """(append (list (list 'language (Param.get 'Language))
-                            (list 'sources (list libdir lexdir (cdr (assoc current-voice voice-locations)))))
-                      (PhoneSet.description '(name features phones silences)))"""
+_VOICE_QUERY = r"""
+(format postlex_out "%l\n"
+        (append (list (list 'language (Param.get 'Language))
+                      (list 'sources (list libdir lexdir (cdr (assoc current-voice voice-locations)))))
+                (PhoneSet.description '(name features))))
+;; A line of silences, then a line for each phone. Scheme would not read back a name such as (@).
+(mapcar (lambda (row) (mapcar (lambda (name) (format postlex_out "%s " name)) row) (format postlex_out "\n"))
+        (cons (cadr (car (PhoneSet.description '(silences)))) (cadr (car (PhoneSet.description '(phones))))))
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +35,7 @@ class Voice:
     english: bool
     fingerprint: str  # changes when its pronunciations may have
     directory: Path | None = None  # where Festival must run
-    spell: Callable[[str], str] = str  # prepares a text for it
+    spell: Callable[[str], str] | None = None  # prepares a text for it, if it does not read plain text
 
 
 def find_voice(name: str | None) -> Voice:
@@ -80,20 +86,18 @@ def load_voice(name: str, selection: str, directory: Path | None = None) -> Voic
 
     `selection` is Scheme that makes it the current voice, and is run in `directory`.
     """
-    run = run_festival(f'{selection}\n(format postlex_out "%l" {_VOICE_QUERY})', cwd=directory, timeout=120)
+    run = run_festival(selection + _VOICE_QUERY, cwd=directory, timeout=120)
     if run.complaint:
         raise PostlexError(
             f"Festival cannot load the voice {name} ({run.complaint}). Install what it needs; "
             "English voices need festlex-cmu and festlex-poslex."
         )
-    answer = dict(parse(run.output, name)[0])
+    description, *lines = run.output.rstrip().split("\n")
+    answer = dict(parse(description, name)[0])
+    silences, *phones = (line.split() for line in lines)
     names = [feature for feature, _ in answer["features"]]
-    features = {
-        phone: dict(zip(names, values, strict=False))
-        for phone, *values in answer["phones"]
-        if phone not in answer["silences"]
-    }
-    phone_set = PhoneSet(answer["name"], answer["silences"][0], features)
+    features = {phone: dict(zip(names, values, strict=False)) for phone, *values in phones if phone not in silences}
+    phone_set = PhoneSet(answer["name"], silences[0], features)
     sources = [Path(source) for source in answer["sources"] if source != "nil"]
     fingerprint = digest(selection, run.output, _sources_digest(sources, directory))
     return Voice(name, selection, phone_set, "english" in answer["language"], fingerprint, directory)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from festvox_plugin.frontends.corpus import Corpus
+from festvox_plugin.frontends.dictionary_voice import case_tag, token_word
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import Token
 from festvox_plugin.rules.forms import ENGLISH, Forms, read_forms
@@ -17,6 +18,10 @@ from festvox_plugin.rules.variants import Variants
 
 _FRENCH = ENGLISH.with_name("french")
 _FRENCH_WORDS = frozenset({"le", "la", "les", "de", "des", "du", "et", "est", "une", "vous", "nous", "pour"})
+_ENGLISH_TAGS = (  # all that Festival's tagger gives, whether or not a database has them
+    "cc cd dt ex fw in jj jjr jjs ls md nn nnp nnps nns of pdt pos prp punc rb rbr rbs rp sym to uh "
+    "vb vbd vbg vbn vbp vbz wdt wp wrb 1 2"
+)
 
 
 class Stage(NamedTuple):
@@ -45,10 +50,15 @@ class Candidates:
 
     def dictionary_forms(self) -> dict[str, list[Rule]]:
         """Return a word rule for each form of the dictionary's words that have several."""
-        return {
-            word: [self.parser.word_rule(word, phones) for phones in forms if self.parser.can_say(phones)]
-            for word, forms in self.corpus.listed.items()
-        }
+        tagged = {(token.word, token.pos) for token in self._tokens}
+        forms: dict[str, list[Rule]] = {}
+        for listed, spellings in self.corpus.listed.items():
+            word, tag = token_word(listed), case_tag(listed)
+            rules = [self.parser.word_rule(word, phones) for phones in spellings if self.parser.can_say(phones)]
+            if (word, tag) in tagged:  # US beside us
+                rules = [self.parser.narrowed(rule, f"pos={tag}") for rule in rules]
+            forms.setdefault(word, []).extend(rules)
+        return forms
 
     def trusted_forms(self) -> Forms:
         """Return the words whose forms need no validation: those of the variants file and of the dictionary."""
@@ -69,7 +79,10 @@ class Candidates:
 
     def user_rules(self) -> list[Rule]:
         """Return the rules of `options.rules`, confined to `options.words` if there are any."""
-        rules = [rule for path in self.options.rules for rule in self.parser.read(Path(path))]
+        tags = {token.pos for token in self._tokens} - {"0"}
+        if "nn" in tags or self.corpus.voice.english:
+            tags.update(_ENGLISH_TAGS.split())
+        rules = [rule for path in self.options.rules for rule in self.parser.read(Path(path), tags=tags)]
         words = ",".join(self.options.words or ())
         return [self.parser.narrowed(rule, f"word={words}") for rule in rules] if words else rules
 

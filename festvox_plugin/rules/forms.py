@@ -7,7 +7,7 @@ from pathlib import Path
 from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import MOST_FORMS
-from festvox_plugin.rules.parser import RuleError, RuleParser
+from festvox_plugin.rules.parser import LONGEST_RULE, RuleError, RuleParser
 from festvox_plugin.rules.rule import Rule
 
 ENGLISH = Path(__file__).parent / "english"
@@ -39,6 +39,8 @@ def _add_forms(line: str, parser: RuleParser, forms: dict[str, list[Rule]]) -> N
     if not all(phones.strip() for phones in alternatives):
         raise RuleError(f'a form of "{word}" has no phones. Write, say: to  t uw | t ax')
     for phones in alternatives:
+        if len(phones) > LONGEST_RULE:
+            raise RuleError(f"a form has at most {LONGEST_RULE} characters. Write one word a line.")
         rule = parser.word_rule(word, phones)
         word_rules = forms.setdefault(str(rule.word), [])
         if rule.phones not in [known.phones for known in word_rules]:

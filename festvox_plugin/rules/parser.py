@@ -6,7 +6,7 @@ final-t: t -> 0 / consonant _ # consonant & pos=vbd
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import Phones, PhoneSet
 from festvox_plugin.rules.classes import phone_classes
+from festvox_plugin.rules.odd_phones import OddPhones
 from festvox_plugin.rules.rule import REACH, SAME, Attribute, Rule, Span, Test
 
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "’": "'", "‘": "'", "→": "->", "–": "-", "—": "-"})
@@ -31,7 +32,7 @@ _PROPERTIES: dict[str, tuple[Attribute, frozenset[str]]] = {
 }
 _WHOLE_WORD = Span(0, 0, whole_word=True)
 _AFTER, _BEFORE = Span(1, 0), Span(0, -1)  # the gaps on either side of the phone that an insertion joins
-_LONGEST = 5000  # characters in a rule
+LONGEST_RULE = 5000  # characters in a rule
 _EXAMPLE = "as in: t -> 0 / consonant _ #"
 
 
@@ -59,18 +60,25 @@ class RuleParser:
     def __init__(self, phone_set: PhoneSet) -> None:
         self.phone_set = phone_set
         self._pause = frozenset({phone_set.pause})
+        self._odd = OddPhones(phone_set.features)
         self._sets = (
             phone_classes(phone_set)
             | {"pause": self._pause, phone_set.pause: self._pause}
-            | {phone: frozenset({phone}) for phone in phone_set.features}
+            | {name: frozenset({phone}) for phone in phone_set.features for name in (phone, self._odd.hide(phone))}
         )
 
-    def read(self, path: Path, *, lenient: bool = False) -> list[Rule]:
-        """Return the rules of a file. `lenient` passes over those that do not suit this voice."""
+    def read(self, path: Path, *, lenient: bool = False, tags: Collection[str] | None = None) -> list[Rule]:
+        """Return the rules of a file.
+
+        `lenient` passes over those that do not suit this voice. `tags` are all that `pos=` may name.
+        """
         rules = []
         for number, line in content_lines(read_text(path)):
             try:
-                rules.append(self.parse(line))
+                rule = self.parse(line)
+                if tags is not None:
+                    _check_tags(rule, tags)
+                rules.append(rule)
             except RuleError as error:
                 if not lenient:
                     raise PostlexError(f"{path}:{number}: {error}") from None
@@ -79,14 +87,14 @@ class RuleParser:
     def parse_stored(self, lines: Iterable[str]) -> list[Rule]:
         """Return the rules that an earlier build kept."""
         try:
-            return [self.parse(line) for line in lines]
+            return [self._parse(line) for line in lines]
         except RuleError as error:
             raise PostlexError(f"The stored rules were learned for other phones: {error}") from None
 
     def narrowed(self, rule: Rule, condition: str) -> Rule:
         """Return `rule` with one more condition."""
         separator = "&" if " / " in rule.text else "/"
-        return self.parse(f"{rule} {separator} {condition}")
+        return self._parse(f"{rule} {separator} {condition}")
 
     def word_rule(self, word: str, phones: str) -> Rule:
         """Return the rule that lets `word` be said as `phones` anywhere. Its phones may be marks of the language."""
@@ -97,13 +105,23 @@ class RuleParser:
 
     def parse(self, line: str) -> Rule:
         """Return the rule on one line, or raise a RuleError."""
+        if len(line) > LONGEST_RULE:
+            raise RuleError(f"a rule has at most {LONGEST_RULE} characters. Write one rule a line.")
+        return self._parse(line)
+
+    def _parse(self, line: str) -> Rule:
+        """Do as `parse`, at any length: a rule grows when it is narrowed."""
         # Try the text that `word_rule` writes first, since its phones may look like marks of the language.
         plain = re.fullmatch(r'"(\S+)" -> (\S.*)', line)
         if plain:
             with suppress(RuleError):
                 return self.word_rule(plain[1], plain[2])
-        if len(line) > _LONGEST:
-            raise RuleError(f"a rule has at most {_LONGEST} characters. Write one rule a line.")
+        with suppress(RuleError):
+            return self._parse_marks(self._odd.hide(line))
+        return self._parse_marks(line)
+
+    def _parse_marks(self, line: str) -> Rule:
+        """Return the rule on a line in which every mark is the language's own."""
         line = " ".join(line.translate(_TYPOGRAPHY).partition(";")[0].split())
         match = _RULE.fullmatch(line)
         if not match:
@@ -128,7 +146,7 @@ class RuleParser:
         tests += [test for condition in conditions for test in self.condition(condition, span)]
         if any(abs(test.offset) > REACH for test in tests):
             raise RuleError(f"a rule can look at most {REACH} phones each way. Shorten it.")
-        return Rule(name, text, word, tuple(tests), tuple(outputs), span)
+        return Rule(name, self._odd.show(text), word, tuple(tests), tuple(outputs), span)
 
     def can_say(self, phones: str) -> bool:
         """Return whether the voice has all of `phones`, which are separated by spaces."""
@@ -273,7 +291,15 @@ class RuleParser:
         return () if text in _NOTHING else tuple(map(self._phone, text.split()))
 
     def _phone(self, symbol: str) -> str:
-        for phone in (symbol, symbol.lower()):
+        for phone in (self._odd.show(symbol), symbol.lower()):
             if phone in self.phone_set.features:
                 return phone
         raise RuleError(f'the voice cannot say "{symbol}". Use its phones: {" ".join(self.phone_set.features)}')
+
+
+def _check_tags(rule: Rule, tags: Collection[str]) -> None:
+    """Raise a RuleError if `rule` names a part of speech that is not among `tags`."""
+    named = {tag for test in rule.tests if test.attribute == "pos" for tag in test.values}
+    for tag in sorted(named.difference(tags)):
+        remedy = f"Use its own: {' '.join(sorted(tags))}" if tags else "It has no tagger, so use word= instead."
+        raise RuleError(f'"{tag}" is not a part of speech of this voice. {remedy}')
