@@ -7,25 +7,29 @@ from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import Pronunciation
 
-# General American, in the symbols that eSpeak NG uses and Piper's English voices were trained on.
+# General American, in the symbols that eSpeak NG uses and Piper's English voices were trained on, but for its ɜː.
 _ENGLISH = {
     "aa": "ɑː", "ae": "æ", "ah": "ʌ", "ao": "ɔː", "aw": "aʊ", "ax": "ə", "axr": "ɚ", "ay": "aɪ", "eh": "ɛ",
-    "er": "ɜː", "ey": "eɪ", "ih": "ɪ", "iy": "iː", "ow": "oʊ", "oy": "ɔɪ", "uh": "ʊ", "uw": "uː",
+    "er": "ɝ", "ey": "eɪ", "ih": "ɪ", "iy": "iː", "ow": "oʊ", "oy": "ɔɪ", "uh": "ʊ", "uw": "uː",
     "ch": "tʃ", "dh": "ð", "dx": "ɾ", "g": "ɡ", "hh": "h", "hv": "h", "jh": "dʒ", "ng": "ŋ", "r": "ɹ", "sh": "ʃ",
     "th": "θ", "y": "j", "zh": "ʒ", "el": "əl", "em": "əm", "en": "ən", "nx": "n",
     **{phone: phone for phone in "bdfklmnpstvwz"},
 }  # fmt: skip
-_UNSTRESSED = {"ɜː": "ɚ", "iː": "i", "ʌ": "ə"}
+_UNSTRESSED = {"er": "ɚ", "iy": "i", "ah": "ə"}
 
 
-def ipa_table(phones: Collection[str], path: Path | None) -> tuple[Mapping[str, str], bool]:
+def ipa_table(phones: Collection[str], path: Path | None, *, has_stress: bool = True) -> tuple[Mapping[str, str], bool]:
     """Return the IPA of each phone, and whether the phones were recognised as US English.
 
     `path` is a file with a phone and its IPA on each line. Without one, the phones must be US English or IPA.
+    An English vowel that differs when unstressed has a second entry, such as "er 0", unless `has_stress` is false.
     """
     if path is None:
         if all(phone.lower() in _ENGLISH for phone in phones) and any(len(phone) > 1 for phone in phones):
-            return {phone: _ENGLISH[phone.lower()] for phone in phones}, True
+            table = {phone: _ENGLISH[phone.lower()] for phone in phones}
+            if has_stress:
+                table |= {f"{phone} 0": _UNSTRESSED[phone.lower()] for phone in phones if phone.lower() in _UNSTRESSED}
+            return table, True
         if not all(phone.isascii() for phone in phones):  # they are IPA already
             return {phone: phone for phone in phones}, False
         raise PostlexError(
@@ -51,10 +55,10 @@ def to_ipa(
         if not espeak:
             text += mark
         for phone in phones:
-            symbol = table[phone] if stress else _UNSTRESSED.get(table[phone], table[phone])
+            symbol = table[phone] if stress else table.get(f"{phone} 0", table[phone])
             if espeak and phone in vowels:
                 text += mark
-            text += symbol if espeak else symbol.replace("ɜː", "ɝ")
+            text += symbol.replace("ɝ", "ɜː") if espeak else symbol
     return text
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
@@ -14,6 +15,7 @@ from festvox_plugin.formats.ipa import ipa_table, to_ipa
 from festvox_plugin.formats.labels_json import output_folder, read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.labelling.models import NEAREST
+from festvox_plugin.outputs.pls import Sentence, format_pls
 from festvox_plugin.outputs.speaking import rules_prelude, voice_for_labels
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.records.errors import PostlexError
@@ -23,9 +25,7 @@ from festvox_plugin.records.speech import Phones, Pronunciation, Token, phones_o
 from festvox_plugin.runtime.files import write_file
 from festvox_plugin.runtime.work import Work
 
-Sentence = Sequence[tuple[Token, Pronunciation]]  # each token with how it is said
-
-_PLS, _SSML = "http://www.w3.org/2005/01/pronunciation-lexicon", "http://www.w3.org/2001/10/synthesis"
+_SSML = "http://www.w3.org/2001/10/synthesis"
 _LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _PUNCTUATION = {"comma": ",", "stop": ".", "question": "?"}
 
@@ -46,27 +46,34 @@ def export(
     labels = read_labels(folder)
     examples, vowels = Examples.of(labels), labels.phone_set.vowels
     sentences = _labelled_sentences(examples)
-    table, english = ipa_table(labels.phone_set.features, Path(ipa) if ipa else None)
+    table, english = ipa_table(labels.phone_set.features, Path(ipa) if ipa else None, has_stress=labels.has_stress())
     if not language and not english:
         raise PostlexError(
             "The language of these labels is not known. Name it with --language, such as --language fr-FR."
         )
-    tag = "".join(character for character in language or "en-US" if character.isalnum() or character == "-")
+    tag = _language_tag(language or "en-US")
 
     def spell(pronunciation: Pronunciation) -> str:
         return to_ipa(pronunciation, table, vowels)
 
-    lexicon = _lexicon(sentences)
     files: dict[str, str | bytes] = {
-        "lexicon.pls": _pls(lexicon, spell, tag),
+        "lexicon.pls": format_pls([utterance.text for utterance in examples.utterances], sentences, spell, tag),
         "speech.ssml": _ssml(_predicted_sentences(Path(texts), folder, labels) if texts else sentences, spell, tag),
-        "sphinx.dict": "".join(_sphinx_lines(lexicon, english=english)),
+        "sphinx.dict": "".join(_sphinx_lines(_lexicon(sentences), english=english)),
         "piper.csv": _piper_csv(examples, sentences, lambda form: to_ipa(form, table, vowels, espeak=True)),
     }
     paths = [Path(out or folder / "export", name) for name in files]
     for path, content in zip(paths, files.values(), strict=True):
         write_file(path, content)
     return paths
+
+
+def _language_tag(language: str) -> str:
+    """Return a language as XML names it. A locale's name will do: en_GB.UTF-8 becomes en-GB."""
+    tag = re.split("[.@]", language.strip())[0].replace("_", "-")
+    if not re.fullmatch(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*", tag):
+        raise PostlexError(f'--language: "{language}" is not a language tag. Write one such as en-GB or fr.')
+    return tag
 
 
 def _labelled_sentences(examples: Examples) -> list[Sentence]:
@@ -120,17 +127,6 @@ def _predicted_sentences(path: Path, folder: Path, labels: Labels) -> list[Sente
         [(old, new.canonical) for old, new in zip(before.tokens, after.tokens, strict=True)]
         for before, after in zip(stock, ruled, strict=True)
     ]
-
-
-def _pls(lexicon: dict[str, list[Pronunciation]], spell: Callable[[Pronunciation], str], language: str) -> bytes:
-    """Return a W3C Pronunciation Lexicon, in which each word's commonest form is preferred."""
-    root = etree.Element(f"{{{_PLS}}}lexicon", {"version": "1.0", "alphabet": "ipa", _LANG: language}, {None: _PLS})
-    for word, forms in lexicon.items():
-        lexeme = etree.SubElement(root, f"{{{_PLS}}}lexeme")
-        etree.SubElement(lexeme, f"{{{_PLS}}}grapheme").text = word
-        for rank, form in enumerate(forms):
-            etree.SubElement(lexeme, f"{{{_PLS}}}phoneme", {} if rank else {"prefer": "true"}).text = spell(form)
-    return bytes(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
 
 
 def _ssml(sentences: Sequence[Sentence], spell: Callable[[Pronunciation], str], language: str) -> bytes:

@@ -88,6 +88,11 @@ class Labels:
     unknown_words: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def has_stress(self) -> bool:
+        """Return whether the front end marks stress. Sphinx's dictionaries do not."""
+        tokens = (token for analysis in self.analyses for token in analysis.tokens)
+        return any(syllable.stress for token in tokens for syllable in token.canonical)
+
     def trusted(self) -> Iterator[tuple[LabelledUtterance, Utterance]]:
         """Yield each utterance that is not suspect, with the front end's analysis of it."""
         pairs = zip(self.utterances, self.analyses, strict=True)

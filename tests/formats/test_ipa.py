@@ -19,3 +19,8 @@ from festvox_plugin.records.speech import phones_of
 def test_stress_in_the_ipa(syllables, ipa):
     form = parse_syllables(syllables)
     assert to_ipa(form, ipa_table(phones_of(form), None)[0], ()) == ipa
+
+
+def test_phones_in_the_ipa_are_not_reduced_as_english_ones_are():
+    form = parse_syllables("|0 b iː |0 n ɜː |0 ʌ")
+    assert to_ipa(form, ipa_table(phones_of(form), None)[0], ()) == "biːnɜːʌ"
