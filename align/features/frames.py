@@ -54,12 +54,13 @@ def speech_span(samples: Floats) -> tuple[int, int]:
     return start + first_frame * FRAME_SHIFT, min(start + end_frame * FRAME_SHIFT, end)
 
 
-def with_deltas(cepstra: Floats) -> Floats:
+def with_deltas(cepstra: Floats, *, normalise: bool = True) -> Floats:
     """Apply cepstral mean normalisation, and append deltas and delta-deltas as Sphinx's `1s_c_d_dd` defines them.
 
-    Takes (frames, CEPSTRA) MFCCs and returns (frames, DIMENSIONS) features.
+    Takes (frames, CEPSTRA) MFCCs and returns (frames, DIMENSIONS) features. Without `normalise` the mean stays.
     """
-    cepstra = cepstra - cepstra.mean(axis=0)
+    if normalise:
+        cepstra = cepstra - cepstra.mean(axis=0)
     padded = np.pad(cepstra, ((3, 3), (0, 0)), mode="edge")
     deltas = padded[4:] - padded[:-4]
     return np.hstack([cepstra, deltas[1:-1], deltas[2:] - deltas[:-2]])

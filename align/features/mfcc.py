@@ -7,19 +7,16 @@ slower, and it holds the GIL.
 from collections.abc import Mapping
 
 import numpy as np
+import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 
 from align.arrays import Floats, kernel
-from align.features.frames import CEPSTRA, FRAME_SHIFT, SAMPLE_RATE, WINDOW_SECONDS
+from align.features.frames import CEPSTRA, FRAME_SECONDS, FRAME_SHIFT, WINDOW_SECONDS
+from align.features.settings import FeatureSettings
 
-_DEFAULTS = {
-    "-alpha": "0.97", "-wlen": str(WINDOW_SECONDS), "-nfilt": "40", "-lowerf": "133.33334", "-upperf": "6855.4976",
-    "-lifter": "0", "-transform": "legacy", "-round_filters": "yes", "-unit_area": "yes", "-remove_dc": "no",
-    "-remove_noise": "no",
-}  # fmt: skip
-_FFT_SIZE = 512
-_PEAK = 20_000  # of 32767
+_FULL_SCALE = 32_768
+_PEAK = 20_000  # of that
 _NOISE_FLOOR = 4.0  # the variance of a white noise, 80 dB below the peak
 _BLOCK_FRAMES = 256  # frames at a time, which stay in the cache
 _SMOOTHING_BANDS = 4  # on either side, over which the gain against noise is smoothed
@@ -51,55 +48,78 @@ class MfccExtractor:
             parameters: the model's `feat.params`, such as {"-nfilt": "25"}.
             noise_floor: the variance of a white noise whose mean spectrum is added to every frame.
                 It does the work of dither, but gives the same result every time.
-        """
-        settings = _DEFAULTS | dict(parameters)
-        self._switches = {name for name, value in settings.items() if value in ("yes", "true")}
-        self._pre_emphasis = np.float32(settings["-alpha"])
-        self._window = np.hamming(min(round(float(settings["-wlen"]) * SAMPLE_RATE), _FFT_SIZE)).astype(np.float32)
-        bands = int(settings["-nfilt"])
-        self._filters = self._mel_filters(bands, float(settings["-lowerf"]), float(settings["-upperf"]))
-        emphasis = np.abs(np.fft.rfft([1.0, -float(self._pre_emphasis)], _FFT_SIZE)) ** 2
-        self._noise_floor = (noise_floor * (self._window**2).sum() * emphasis @ self._filters[::2]).astype(np.float32)
-        near = np.abs(np.arange(bands)[:, None] - np.arange(bands)) <= _SMOOTHING_BANDS
-        self._smoothing = (near / near.sum(axis=0)).astype(np.float32)
-        self._dct = _dct_matrix(bands, settings["-transform"], int(settings["-lifter"]))
 
-    def _mel_filters(self, bands: int, lowest: float, highest: float) -> Floats:
-        """Return (2 * FFT bins, bands) triangular filters, evenly spaced in mels from `lowest` to `highest` Hz."""
-        spacing = SAMPLE_RATE / _FFT_SIZE
-        warped = np.geomspace(1 + lowest / _MEL_BREAK_HERTZ, 1 + highest / _MEL_BREAK_HERTZ, bands + 2)
-        corners = _MEL_BREAK_HERTZ * (warped - 1)
-        if "-round_filters" in self._switches:
-            corners = np.floor(corners / spacing + 0.5) * spacing
-        hertz = spacing * np.arange(_FFT_SIZE // 2 + 1)[:, None]
-        low, centre, high = corners[:-2], corners[1:-1], corners[2:]
-        rising = (hertz - low) / (centre - low + 1e-9)
-        falling = (high - hertz) / (high - centre + 1e-9)
-        filters = np.minimum(rising, falling).clip(0, 1)
-        scaled: Floats = filters * (2 / (high - low) if "-unit_area" in self._switches else 1)
-        return np.repeat(scaled, 2, axis=0).astype(np.float32)  # for the real and the imaginary part
+        Raises:
+            ValueError: a setting is not supported. The message names it.
+        """
+        self.settings = settings = FeatureSettings.of(parameters)
+        self._shift = int(settings.rate * FRAME_SECONDS + 0.5)  # samples
+        self._pre_emphasis = np.float32(settings.pre_emphasis)
+        self._window = np.hamming(settings.window).astype(np.float32)
+        self._filters = _mel_filters(settings)
+        emphasis = np.abs(np.fft.rfft([1.0, -float(self._pre_emphasis)], settings.fft_size)) ** 2
+        self._noise_floor = (noise_floor * (self._window**2).sum() * emphasis @ self._filters[::2]).astype(np.float32)
+        near = np.abs(np.arange(settings.bands)[:, None] - np.arange(settings.bands)) <= _SMOOTHING_BANDS
+        self._smoothing = (near / near.sum(axis=0)).astype(np.float32)
+        self._dct = _dct_matrix(settings.bands, settings.transform, settings.lifter)
+
+    @property
+    def delay(self) -> float:
+        """The seconds by which a frame's centre is later than with the usual window."""
+        return (self.settings.window / self.settings.rate - WINDOW_SECONDS) / 2
+
+    def scaled(self, samples: Floats) -> Floats:
+        """Put `samples` on the scale of 16 bits. A model that keeps the cepstral mean hears their own level."""
+        return peak_normalised(samples) if self.settings.normalise else samples * _FULL_SCALE
 
     def cepstra(self, samples: Floats) -> Floats:
         """Return (frames, CEPSTRA) MFCCs of samples at SAMPLE_RATE, on the scale of 16 bits."""
-        emphasised = np.concatenate([samples, np.zeros(FRAME_SHIFT, np.float32)], dtype=np.float32)
+        if self._shift != FRAME_SHIFT:
+            # To a whole number of samples a frame, or else times would drift at a rate such as 11,025 Hz.
+            samples = soxr.resample(samples, FRAME_SHIFT, self._shift)
+        return self.cepstra_at_own_rate(samples)
+
+    def cepstra_at_own_rate(self, samples: Floats) -> Floats:
+        """Do as `cepstra`, for samples at the model's rate."""
+        padding = max(self._shift, len(self._window) - len(samples))
+        emphasised = np.concatenate([samples, np.zeros(padding, np.float32)], dtype=np.float32)
         emphasised[1 : len(samples)] -= self._pre_emphasis * samples[:-1]
-        frames = sliding_window_view(emphasised, len(self._window))[::FRAME_SHIFT]
+        frames = sliding_window_view(emphasised, len(self._window))[:: self._shift]
         powers = np.vstack(
             [self._mel_powers(frames[start : start + _BLOCK_FRAMES]) for start in range(0, len(frames), _BLOCK_FRAMES)]
         )
         powers += self._noise_floor
-        if "-remove_noise" in self._switches:
+        if self.settings.remove_noise:
             powers *= _noise_removal_gains(powers) @ self._smoothing
         cepstra: Floats = np.log(powers + _POWER_FLOOR) @ self._dct
         return cepstra
 
     def _mel_powers(self, frames: Floats) -> Floats:
         """Return the (frames, bands) mel power spectrum of (frames, window) samples."""
-        padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
-        centred = frames - frames.mean(axis=1, keepdims=True) if "-remove_dc" in self._switches else frames
+        padded = np.zeros((len(frames), self.settings.fft_size), np.float32)
+        centred = frames - frames.mean(axis=1, keepdims=True) if self.settings.remove_dc else frames
         np.multiply(centred, self._window, out=padded[:, : len(self._window)])
         powers: Floats = np.square(rfft(padded).view(np.float32)) @ self._filters
         return powers
+
+
+def _mel_filters(settings: FeatureSettings) -> Floats:
+    """Return (2 * FFT bins, bands) triangular filters, evenly spaced in mels of the warped frequency."""
+    spacing, warp = settings.rate / settings.fft_size, settings.warp
+    first, last = (1 + warp.warped(hertz) / _MEL_BREAK_HERTZ for hertz in (settings.lowest, settings.highest))
+    warped = _MEL_BREAK_HERTZ * (np.geomspace(first, last, settings.bands + 2) - 1)
+    corners = np.array([warp.unwarped(corner) for corner in warped])
+    if settings.round_filters:
+        corners = np.floor(corners / spacing + 0.5) * spacing
+    hertz = spacing * np.arange(settings.fft_size // 2 + 1)[:, None]
+    low, centre, high = corners[:-2], corners[1:-1], corners[2:]
+    if (high <= low).any():
+        raise ValueError(f"feat.params has -nfilt {settings.bands}, too many filters for -nfft {settings.fft_size}")
+    rising = (hertz - low) / (centre - low + 1e-9)
+    falling = (high - hertz) / (high - centre + 1e-9)
+    filters = np.minimum(rising, falling).clip(0, 1)
+    scaled: Floats = filters * (2 / (high - low) if settings.unit_area else 1)
+    return np.repeat(scaled, 2, axis=0).astype(np.float32)  # for the real and the imaginary part
 
 
 def _dct_matrix(bands: int, kind: str, lifter: int) -> Floats:

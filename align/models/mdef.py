@@ -39,6 +39,8 @@ class ModelDefinition(NamedTuple):
         A missing triphone takes the same one from another place in the word, then the one with
         silence across the word boundary, then the phone with no context.
         """
+        if SILENCE not in self.phones:
+            raise ValueError(f"it has no phone {SILENCE}")
         phones, silence = len(self.phones), self.phones.index(SILENCE)
         exact = np.full((PLACES, phones, phones, phones), -1)
         exact[tuple(self.triphones[phones:].T)] = np.arange(phones, len(self.triphones))
@@ -85,6 +87,8 @@ def _parse_text(text: str) -> ModelDefinition:
     """Parse the text form, whose rows are: phone, left, right, place, attribute, matrix, the senones and "N"."""
     rows = [line.split() for line in text.splitlines() if not line.startswith("#")]
     rows = [fields for fields in rows if fields and fields[-1] == "N"]
+    if not rows:
+        raise ValueError("it lists no phones")
     _check_states(len(rows[0]) - _MATRIX_COLUMN - 2)  # the states lie between the matrix and the "N"
     numbers = {phone: number for number, (phone, left, *_) in enumerate(rows) if left == "-"}
     triphones = [

@@ -8,7 +8,7 @@ from align.features.frames import FRAME_SECONDS, SAMPLE_RATE, speech_span
 from festvox_plugin.database.audio import read_audio
 from festvox_plugin.database.layouts import read_database
 from festvox_plugin.frontends.corpus import Corpus, choose_front_end, read_corpus
-from festvox_plugin.labelling.models import canonical_phones, choose_model
+from festvox_plugin.labelling.preparation import models_for
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath, Options
 from festvox_plugin.records.speech import phones_of
@@ -73,10 +73,10 @@ def _odd_lengths(corpus: Corpus, seconds: dict[str, float]) -> list[Fault]:
 def _model_faults(corpus: Corpus, options: Options) -> list[Fault]:
     """Return a fault if the acoustic model cannot be read, or lacks phones of the voice."""
     try:
-        remark = choose_model(options.model, corpus.voice.phone_set, canonical_phones(corpus.utterances)).remark
+        model, _ = models_for(corpus, options, {})
     except PostlexError as error:
         return [Fault("phones", str(error), serious=True)]
-    return [Fault("phones", remark.replace("were", "will be"), serious=False)] if remark else []
+    return [Fault("phones", model.remark.replace("were", "will be"), serious=False)] if model.remark else []
 
 
 def _speech_seconds(path: Path) -> float | str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from align.arrays import Floats
 from align.features.frames import CEPSTRA, SAMPLE_RATE, speech_span, with_deltas
-from align.features.mfcc import MfccExtractor, peak_normalised
+from align.features.mfcc import MfccExtractor
 from align.models.sphinx import parameters
 from festvox_plugin.database.audio import read_audio
 from festvox_plugin.records.errors import PostlexError
@@ -36,7 +36,7 @@ def read_features(
     def compute(path: Path) -> bytes:
         samples = read_audio(path)
         start, end = speech_span(samples)
-        cepstra = front_end.cepstra(peak_normalised(samples[start:end]))
+        cepstra = front_end.cepstra(front_end.scaled(samples[start:end]))
         return np.array([start, len(samples)]).tobytes() + cepstra.tobytes()
 
     def read(path: Path) -> RecordingFeatures | str:
@@ -50,7 +50,8 @@ def read_features(
             cache.put(data, key)
         offset, duration = (np.frombuffer(data, np.int64, 2) / SAMPLE_RATE).tolist()
         cepstra = np.frombuffer(data, np.float32, offset=_HEADER_BYTES).reshape(-1, CEPSTRA)
-        return RecordingFeatures(with_deltas(cepstra), offset, duration)
+        features = with_deltas(cepstra, normalise=front_end.settings.normalise)
+        return RecordingFeatures(features, max(offset + front_end.delay, 0.0), duration)
 
     results = dict(zip(audio, work.map("Reading the recordings", read, list(audio.values())), strict=True))
     return (

@@ -53,16 +53,20 @@ class Speech:
 def prepare(corpus: Corpus, options: Options, pins: Pins, *, trust_variants: bool = True) -> Setup:
     """Choose the acoustic model and read the rule files. Without `trust_variants`, no rule is taken on trust."""
     require_utterances(corpus.utterances, corpus, corpus.skipped)
-    speaker = read_speaker(Path(options.speaker)) if options.speaker else None
-    if speaker:
-        model = speaker.choice
-    else:
-        model = choose_model(options.model, corpus.voice.phone_set, _phones_needed(corpus, pins))
+    model, speaker = models_for(corpus, options, pins)
     parser = RuleParser(model.narrowed(corpus.voice.phone_set))
     candidates = Candidates(corpus, parser, options)
     user_rules = candidates.user_rules()
     trusted_rules, trusted_forms = _trusted(candidates) if trust_variants else ([], {})
     return Setup(corpus, options, pins, model, speaker, parser, candidates, user_rules, trusted_rules, trusted_forms)
+
+
+def models_for(corpus: Corpus, options: Options, pins: Pins) -> tuple[ModelChoice, SavedSpeaker | None]:
+    """Return the general model that will label `corpus`, and the saved speaker if `options` name one."""
+    if options.speaker:
+        speaker = read_speaker(Path(options.speaker))
+        return speaker.choice, speaker
+    return choose_model(options.model, corpus.voice.phone_set, _phones_needed(corpus, pins)), None
 
 
 def read_speech(setup: Setup, work: Work, cache: Cache) -> Speech:
