@@ -1,7 +1,10 @@
 """Array types, and the decorator that compiles a kernel."""
 
+import os
+import tempfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -32,7 +35,7 @@ _SHARED = (
     "decoding/senone_scores",
 )
 _SHARED_CHECKSUM = zlib.crc32(b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in _SHARED))
-_NUMBA_OPTIONS = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+_NUMBA_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
@@ -47,4 +50,20 @@ def inner_kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: bool) -> Function:
     function.__qualname__ += f"_{_SHARED_CHECKSUM:x}"  # names the cache file
-    return cast(Function, numba.njit(**_NUMBA_OPTIONS, **options)(function))
+    try:
+        compiled = numba.njit(cache=True, **_NUMBA_OPTIONS, **options)(function)
+    except RuntimeError:  # Numba can write neither beside the source nor in the home folder
+        compiled = numba.njit(cache=_cache_in_temporary_folder(), **_NUMBA_OPTIONS, **options)(function)
+    return cast(Function, compiled)
+
+
+def _cache_in_temporary_folder() -> bool:
+    """Give Numba a temporary folder, and return whether there is one. It will hold code, so it must be private."""
+    with suppress(OSError):
+        folder = Path(tempfile.gettempdir(), f"festvox-postlex-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and status.st_mode & 0o777 == 0o700 and os.access(folder, os.W_OK):
+            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+            return True
+    return False

@@ -1,5 +1,6 @@
 """Choose a Festival voice, and ask it for its phones."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -106,7 +107,8 @@ def load_voice(name: str, selection: str, directory: Path | None = None) -> Voic
 def _sources_digest(sources: list[Path], directory: Path | None) -> str:
     """Digest the Scheme and the lexicons that a front end can have read."""
     library, lexicons, *home = sources
-    folders = [library, lexicons, *sorted(lexicons.glob("*/")), Path.home() / ".festivalrc", Path("/etc/festival.scm")]
+    settings = [Path(os.environ.get("HOME", ""), ".festivalrc"), Path("/etc/festival.scm")]
+    folders = [library, lexicons, *sorted(lexicons.glob("*/")), *settings]
     roots = [directory] if directory else home
     for root in roots:
         folders += [path for name in ("festvox", "dict", "lib", "lex") for path in sorted(root.glob(f"{name}/**/"))]
