@@ -11,6 +11,7 @@ import soxr
 
 from align.arrays import Floats
 from align.features.frames import SAMPLE_RATE
+from festvox_plugin.database.audio_headers import with_length
 from festvox_plugin.records.errors import PostlexError
 
 SUFFIXES = (".wav", ".flac", ".sph", ".nist", ".wv1", ".aiff", ".aif", ".ogg", ".oga", ".opus", ".mp3")  # best first
@@ -25,14 +26,21 @@ def open_audio(path: Path) -> Iterator[soundfile.SoundFile]:
     try:
         if not path.stat().st_size:
             raise PostlexError(f"{path}: the file is empty. Copy or record it again.")
-        with path.open("rb") as file, soundfile.SoundFile(os.dup(file.fileno())) as sound:
+        with (
+            path.open("rb", buffering=0) as stored,
+            with_length(stored) as file,
+            soundfile.SoundFile(os.dup(file.fileno())) as sound,
+        ):
             if sound.frames > LONGEST_SECONDS * sound.samplerate:
                 raise PostlexError(f"{path}: longer than {LONGEST_SECONDS // 60} minutes. Cut it into sentences.")
             if sound.samplerate < _LOWEST_RATE:
                 raise PostlexError(f"{path}: {sound.samplerate} Hz is too low for speech. Use 8000 Hz or more.")
             if sound.frames < _SHORTEST_SECONDS * sound.samplerate:
                 raise PostlexError(f"{path}: the recording is empty. Record it again.")
-            yield sound
+            try:
+                yield sound
+            except soundfile.LibsndfileError:
+                raise PostlexError(f"{path}: the audio is cut off or damaged. Copy or record it again.") from None
     except OSError as error:
         raise PostlexError(f"{path}: {error.strerror}. Check the file and its permissions.") from None
     except soundfile.LibsndfileError as error:
