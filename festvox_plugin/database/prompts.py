@@ -11,6 +11,8 @@ from festvox_plugin.records.errors import PostlexError
 
 _ID_AND_REST = re.compile(r'\( ?("[^"]+"(?= ?["“])|[^"“]+?) ?(["“].*)')
 _TEXT = re.compile(r'["“](.*)["”] ?(?:\(\(.{0,999}\)\) ?)?\) ?(?:[;#][^"]*)?')  # FestVox allows ((features)) after it
+_PROMPT_START = re.compile(r'\(\s*("[^"]+"|[^\s"“()]+)\s*["“]')
+_COMMENT = re.compile(r";|#(?!\d)")  # a sentence may start with #1
 LONGEST_TEXT = 25_000  # characters; more than can be said in the longest recording
 _LONGEST_ID = 200  # bytes; file systems allow 255
 
@@ -89,10 +91,15 @@ def format_prompts(texts: Mapping[str, str]) -> str:
 
 
 def read_sentences(path: Path) -> dict[str, str]:
-    """Read a file with a sentence on each line, or else a list of prompts."""
-    lines = dict(content_lines(read_text(path)))
-    if lines and all(_ID_AND_REST.fullmatch(" ".join(line.split())) for line in lines.values()):
-        return read_prompts(path).texts
+    """Read a file with a sentence on each line, or else a list of prompts, which must all be usable."""
+    numbered = enumerate(map(str.strip, read_text(path).split("\n")), 1)
+    lines = {number: line for number, line in numbered if line and not _COMMENT.match(line)}
+    starts = [bool(_PROMPT_START.match(line)) for line in lines.values()]
+    if starts and (starts[0] or sum(starts) > len(starts) / 2):
+        prompts = read_prompts(path)
+        if prompts.skipped:
+            raise PostlexError(next(iter(prompts.skipped.values())))
+        return prompts.texts
     if not lines:
         raise PostlexError(f"{path}: there are no sentences. Write one a line.")
     return {f"line {number}": line for number, line in lines.items()}
