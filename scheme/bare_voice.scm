@@ -1,15 +1,14 @@
-;;; A front end that knows only a dictionary. It is used to label a database that has no voice yet.
+;;; A front end that knows only the words it is given. It is used to label a database that has no voice yet.
 
-(define (postlex_bare_voice phones)
-  "Select a voice with PHONES, each a list of its name and + for a vowel or - for a consonant."
+(define (postlex_bare_voice name features phones)
+  "Select a voice whose phone set is NAME. FEATURES and PHONES are as for defPhoneSet, but phones are strings."
   (voice_reset)
   (eval
-   (list 'defPhoneSet 'dictionary
-         '((vc + -) (vheight 0) (vfront 0) (ctype 0) (cplace 0) (cvox 0))
-         (mapcar (lambda (phone) (list (intern (car phone)) (cadr phone) 0 0 0 0 0)) (cons '("pau" -) phones))))
+   (list 'defPhoneSet (intern name) features
+         (mapcar (lambda (phone) (cons (intern (car phone)) (cdr phone))) phones)))
   (PhoneSet.silences '(pau))
-  (Parameter.set 'PhoneSet 'dictionary)
-  (PhoneSet.select 'dictionary)
+  (Parameter.set 'PhoneSet (intern name))
+  (PhoneSet.select (intern name))
   (Parameter.set 'Language 'dictionary)
   (Parameter.set 'Token_Method 'Token_Any)
   (set! token.punctuation ".,;:?!")
@@ -19,7 +18,7 @@
   (set! pos_lex_name nil)
   (set! guess_pos nil)
   (lex.create "dictionary")
-  (lex.set.phoneset "dictionary")
+  (lex.set.phoneset name)
   (lex.set.lts.method 'postlex_bare_lookup)
   (lex.select "dictionary")
   (Parameter.set 'Phrase_Method 'cart_tree)

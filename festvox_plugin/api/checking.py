@@ -43,7 +43,7 @@ def check(database: AnyPath, options: Options | None = None, *, progress: Progre
     faults += [Fault(name, reason, serious=True) for name, reason in lengths.items() if isinstance(reason, str)]
     faults += _odd_lengths(corpus, {name: length for name, length in lengths.items() if isinstance(length, float)})
     faults += _model_faults(corpus, options)
-    if not options.dictionary:
+    if not options.dictionary and not corpus.espeak:
         faults += _guessed_words(corpus)
     return sorted(faults, key=lambda fault: (not fault.serious, fault))
 

@@ -34,6 +34,14 @@ Dictionary = Annotated[
     Path | None,
     Option(metavar="FILE", help="A Sphinx, CMUdict or MFA dictionary, in place of a voice.", rich_help_panel=_FRONT),
 ]
+Espeak = Annotated[
+    str | None,
+    Option(
+        metavar="LANG",
+        help="Pronounce with eSpeak NG in this language, such as fr. It fills the gaps of a --dictionary.",
+        rich_help_panel=_FRONT,
+    ),
+]
 Words = Annotated[str | None, Option(metavar="for,to,the,a", help="Let only these words vary.", rich_help_panel=_LABEL)]
 Method = Annotated[
     int,

@@ -127,7 +127,7 @@ def _next_command(summary: "Summary", folder: Path, database: Path) -> str:
     if summary["settings"]["voice_directory"] and folder != database:
         source = "" if folder == database / "postlex" else f" --from {typed(folder)}"
         return f"install {typed(database)}{source}"
-    if summary["settings"]["dictionary"]:
+    if summary["settings"]["dictionary"] or summary["settings"].get("espeak"):
         return f"evaluate {typed(folder)}"
     return f'say "The end of the road" --rules {typed(folder)}'
 

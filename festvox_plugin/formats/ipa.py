@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
+from festvox_plugin.formats.ipa_features import nearest
 from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import Pronunciation
@@ -16,6 +17,12 @@ _ENGLISH = {
     **{phone: phone for phone in "bdfklmnpstvwz"},
 }  # fmt: skip
 _UNSTRESSED = {"er": "ɚ", "iy": "i", "ah": "ə"}
+_NOT_IN_LEXICON = ("axr", "dx", "hv", "el", "em", "en", "nx")
+# What an English model has heard these as, which their features would not tell.
+_ENGLISH_ALLOPHONES = {
+    "ɾ": "d", "ʔ": "t", "ɚ": "er", "ɜː": "er", "ᵻ": "ih", "ɐ": "ax", "n̩": "n", "m̩": "m", "l̩": "l", "ɒ": "aa",
+    "əʊ": "ow", "oː": "ao", "a": "aa", "e": "ey", "o": "ow", "x": "hh", "χ": "hh", "ʁ": "hh", "r": "r",
+}  # fmt: skip
 
 
 def ipa_table(phones: Collection[str], path: Path | None, *, has_stress: bool = True) -> tuple[Mapping[str, str], bool]:
@@ -44,6 +51,14 @@ def ipa_table(phones: Collection[str], path: Path | None, *, has_stress: bool = 
             f"{path}: these phones have no IPA: {lacking}. Add a line for each: the phone, then its IPA."
         )
     return table, False
+
+
+def nearest_english(phone: str) -> str:
+    """Return the phone of Festival's US English lexicon that is most like an IPA phone."""
+    if phone in _ENGLISH_ALLOPHONES:
+        return _ENGLISH_ALLOPHONES[phone]
+    by_ipa = {symbol: name for name, symbol in _ENGLISH.items() if name not in _NOT_IN_LEXICON}
+    return by_ipa[nearest(phone, by_ipa)]
 
 
 def to_ipa(

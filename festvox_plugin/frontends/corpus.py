@@ -1,11 +1,13 @@
 """Put a database's texts through its front end."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from festvox_plugin.database.dictionary import read_dictionary, unmarked
+from festvox_plugin.database.dictionary import Dictionary, read_dictionary, unmarked
 from festvox_plugin.database.layouts import Database
+from festvox_plugin.formats.ipa_features import is_ipa_set
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.frontends.dictionary_voice import dictionary_voice
@@ -23,6 +25,7 @@ class FrontEnd:
     voice: Voice
     listed: dict[str, list[str]] = field(default_factory=dict)  # the dictionary's words that have several forms
     lacking: dict[str, list[str]] = field(default_factory=dict)  # id -> words that the dictionary lacks
+    espeak: str | None = None  # the language, if eSpeak NG gave pronunciations
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,7 @@ class Corpus:
     listed: dict[str, list[str]]
     skipped: dict[str, str]
     unknown_words: list[str]
+    espeak: str | None = None
 
     def settings(self, options: Options) -> dict[str, Any]:
         """Return what is needed to find this front end again."""
@@ -43,20 +47,24 @@ class Corpus:
             "named_voice": options.voice,
             "voice_directory": self.voice.directory is not None,
             "dictionary": options.dictionary and str(Path(options.dictionary).resolve()),
+            "espeak": self.espeak,
         }
 
 
 def choose_front_end(database: Database, options: Options, *, own_voice: bool = True) -> FrontEnd:
-    """Take the dictionary or the voice that was named; else the speaker's, the database's own, or US English."""
+    """Take eSpeak NG, a dictionary or a voice, as named; else the speaker's, the database's own, or US English."""
     root = database.root
-    if options.speaker and not options.voice and not options.dictionary:
-        earlier = read_labels(Path(options.speaker))
-        if earlier.settings["dictionary"]:
-            options = replace(options, dictionary=str(earlier.settings["dictionary"]))
+    earlier = read_labels(Path(options.speaker)) if options.speaker else None
+    if earlier and not (options.voice or options.dictionary or options.espeak):
+        if earlier.settings["dictionary"] or earlier.settings.get("espeak"):
+            options = replace(options, dictionary=earlier.settings["dictionary"], espeak=earlier.settings.get("espeak"))
         elif earlier.settings["voice_directory"]:
             root, own_voice = earlier.database, True
         else:
             options = replace(options, voice=earlier.settings["named_voice"])
+    if options.espeak:
+        known = earlier.phone_set.features if earlier and is_ipa_set(earlier.phone_set) else {}
+        return _espeak_front_end(database, options, known)
     if options.dictionary:
         return _dictionary_front_end(database, Path(options.dictionary))
     if own_voice and not options.voice and voice_files(root):
@@ -68,15 +76,36 @@ def _dictionary_front_end(database: Database, path: Path) -> FrontEnd:
     """Make a front end from the entries that the dictionary at `path` has for the words of `database`."""
     dictionary = read_dictionary(path)
     words = {word for text in database.texts.values() for word in dictionary.split(text)} & dictionary.entries.keys()
-    listed = {
-        word: list(dict.fromkeys(" ".join(unmarked(form)) for form in dictionary.forms(word))) for word in sorted(words)
-    }
     lacking = {name: dictionary.lacking(text) for name, text in database.texts.items()}
     return FrontEnd(
         dictionary_voice(dictionary, words),
-        {word: forms for word, forms in listed.items() if len(forms) > 1},
+        _several_forms(dictionary, words),
         {name: missing for name, missing in lacking.items() if missing},
     )
+
+
+def _espeak_front_end(database: Database, options: Options, known: Collection[str]) -> FrontEnd:
+    """Make a front end from eSpeak NG's reading of `database`. Foreign words get phones that are `known`, if any."""
+    from festvox_plugin.frontends.espeak.library import find_language
+    from festvox_plugin.frontends.espeak.voice import espeak_voice
+
+    language = find_language(str(options.espeak))
+    dictionary = read_dictionary(Path(options.dictionary)) if options.dictionary else None
+    voice, listed_words, unreadable = espeak_voice(database.texts.values(), language, dictionary, known)
+    return FrontEnd(
+        voice,
+        _several_forms(dictionary, listed_words) if dictionary else {},
+        {name: unreadable[text] for name, text in database.texts.items() if unreadable[text]},
+        language.tag,
+    )
+
+
+def _several_forms(dictionary: Dictionary, words: Collection[str]) -> dict[str, list[str]]:
+    """Return the forms of those `words` that have more than one."""
+    forms = {
+        word: list(dict.fromkeys(" ".join(unmarked(form)) for form in dictionary.forms(word))) for word in sorted(words)
+    }
+    return {word: spellings for word, spellings in forms.items() if len(spellings) > 1}
 
 
 def read_corpus(database: Database, front_end: FrontEnd, work: Work, cache: Cache) -> Corpus:
@@ -99,4 +128,4 @@ def read_corpus(database: Database, front_end: FrontEnd, work: Work, cache: Cach
         else:
             utterances.append(utterance)
     unknown = sorted({word for words in front_end.lacking.values() for word in words})
-    return Corpus(database, voice, utterances, front_end.listed, skipped | wordless, unknown)
+    return Corpus(database, voice, utterances, front_end.listed, skipped | wordless, unknown, front_end.espeak)

@@ -2,41 +2,47 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 
 from festvox_plugin.database.dictionary import Dictionary, unmarked
 from festvox_plugin.database.dictionary_phones import Form, is_vowel
 from festvox_plugin.database.dictionary_words import PAUSES
-from festvox_plugin.formats.pronunciations import format_pronunciation
-from festvox_plugin.formats.scheme_source import scheme_source
-from festvox_plugin.formats.sexpr import quote
-from festvox_plugin.frontends.voice import Voice, load_voice
-from festvox_plugin.records.speech import Pronunciation, Syllable
+from festvox_plugin.formats.ipa_features import are_ipa, ipa_phone_set, is_ipa
+from festvox_plugin.frontends.bare_voice import PAUSE, Entry, Piece, bare_voice
+from festvox_plugin.frontends.voice import Voice
+from festvox_plugin.records.speech import PhoneSet, Pronunciation, Syllable
 from festvox_plugin.records.syllables import resyllabified
 
 
 def dictionary_voice(dictionary: Dictionary, words: Collection[str]) -> Voice:
     """Return a voice that knows `words`, each by its first pronunciation. It cannot make a sound."""
+    entries = dictionary_entries(dictionary, words)
+
+    def split(text: str) -> list[Piece]:
+        return [entries.get(piece, piece) for piece in dictionary.split(text) if piece in entries or piece in PAUSES]
+
+    return bare_voice(dictionary.path.name, dictionary_phone_set(dictionary, words), entries.values(), split)
+
+
+def dictionary_entries(dictionary: Dictionary, words: Collection[str]) -> dict[str, Entry]:
+    """Return the first pronunciation of each of `words`, in syllables."""
     forms = {word: dictionary.forms(word) for word in sorted(words)}
-    all_forms = [form for word_forms in forms.values() for form in word_forms]
-    phones = sorted({phone for form in all_forms for phone in unmarked(form)})
-    vowels = _vowels(all_forms, phones)
-    listing = " ".join(f"({quote(phone)} {'+' if phone in vowels else '-'})" for phone in phones if phone != "pau")
-    lines = [scheme_source("bare_voice"), f"(postlex_bare_voice '({listing}))"]
-    # Festival is given keys, since it would take a word's own colon or full stop for punctuation.
-    keys = {word: f"#{number}" for number, word in enumerate(forms)}
-    tags = _tags(forms)
-    for word, word_forms in forms.items():
-        canonical = format_pronunciation(_syllables(word_forms[0], vowels))
-        tag = quote(tags[word]) if word in tags else "nil"
-        lines.append(f"(postlex_bare_word {quote(keys[word])} '{canonical} {quote(token_word(word))} {tag})")
+    vowels, tags = dictionary_phone_set(dictionary, words).vowels, _tags(forms)
+    return {
+        word: Entry(token_word(word), _syllables(word_forms[0], vowels), tags.get(word, ""))
+        for word, word_forms in forms.items()
+    }
 
-    def spell(text: str) -> str:
-        """Return the keys of the words of `text`, with each pause mark joined to the word before it."""
-        pieces = (piece if piece in PAUSES else f" {keys.get(piece, piece)}" for piece in dictionary.split(text))
-        return "".join(pieces).lstrip("".join(PAUSES) + " ")
 
-    return replace(load_voice(dictionary.path.name, "\n".join(lines)), spell=spell)
+def dictionary_phone_set(dictionary: Dictionary, words: Collection[str], more: Collection[str] = ()) -> PhoneSet:
+    """Return the phones of `words`, and `more`. Those in the IPA have all classes; others, vowel and consonant."""
+    forms = [form for word in words for form in dictionary.forms(word)]
+    phones = sorted({phone for form in forms for phone in unmarked(form)}.union(more) - {PAUSE})
+    vowels = _vowels(forms, phones).union(phone for phone in more if is_vowel(phone, phones))
+    features = {phone: {"vc": "+" if phone in vowels else "-"} for phone in phones}
+    if not are_ipa(phones):
+        return PhoneSet("dictionary", PAUSE, features)
+    in_ipa = ipa_phone_set(filter(is_ipa, phones), PAUSE)
+    return PhoneSet(in_ipa.name, PAUSE, {**features, **in_ipa.features})
 
 
 def token_word(word: str) -> str:

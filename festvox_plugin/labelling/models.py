@@ -16,6 +16,8 @@ from align.models.sphinx import SphinxModel, english_model_directory, read_model
 from align.models.tying import tie_by_neighbour
 from align.training.acoustic_models import AcousticModels, from_speaker, from_sphinx
 from align.training.recordings import AlignedRecordings
+from festvox_plugin.formats.ipa import nearest_english
+from festvox_plugin.formats.ipa_features import is_ipa, is_ipa_set
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import PhoneSet, Utterance, phones_of
@@ -81,6 +83,10 @@ def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[st
     known = _read_sphinx(Path(model) if model else english_model_directory()).phones
     names = {phone.lower(): phone for phone in known} | {phone: phone for phone in known}
     stand_ins = {phone_set.pause: SILENCE}
+    if model is None and is_ipa_set(phone_set):
+        if not is_ipa_set(phone_set, "en"):
+            return ModelChoice("none", flat)
+        names |= {phone: _english_stand_in(phone) for phone in phone_set.features if is_ipa(phone)}
     for phone in phone_set.features:
         nearest = NEAREST.get(phone, "") if phone in used or phone == "ax" else ""
         stand_in = names.get(phone) or names.get(phone.lower()) or names.get(nearest)
@@ -95,6 +101,12 @@ def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[st
         )
     remark = f"The English model lacks phones of this voice ({lacking}), so models were trained from the database alone"
     return ModelChoice("none", flat, f"{remark}, from a flat start (--model none).")
+
+
+def _english_stand_in(phone: str) -> str:
+    """Return the phone of the English model that is most like an IPA phone."""
+    english = nearest_english(phone)
+    return NEAREST.get(english, english).upper()
 
 
 def _read_sphinx(directory: Path) -> SphinxModel:

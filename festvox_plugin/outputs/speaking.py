@@ -75,9 +75,10 @@ def speaking_voice(voice: AnyPath | None, rules: AnyPath | None) -> Voice:
 def voice_for_labels(labels: Labels, voice: AnyPath | None) -> Voice:
     """Return `voice`, or else that of the labels. A FestVox voice that is not yet trained has a stand-in."""
     settings = labels.settings
-    if voice is None and settings["dictionary"]:
+    if voice is None and (settings["dictionary"] or settings.get("espeak")):
+        source = "a dictionary, which" if settings["dictionary"] else "eSpeak NG, whose phones Festival"
         raise PostlexError(
-            "These labels were made with a dictionary, which cannot speak. "
+            f"These labels were made with {source} cannot speak. "
             "Make a voice with its phones, and name that with --voice."
         )
     if voice is None and settings["voice_directory"] and any(labels.database.glob("festival/trees/*.tree")):

@@ -38,6 +38,7 @@ class Options:
     crf_select: bool = False
 
     jobs: int | None = None
+    espeak: str | None = None  # a language of eSpeak NG, as the front end
 
     def __post_init__(self) -> None:
         for name in ("words", "crf_features"):
@@ -62,6 +63,10 @@ class Options:
             raise PostlexError(f"--crf-window is 0 to {WIDEST_WINDOW}.")
         if self.voice and self.dictionary:
             raise PostlexError("--voice and --dictionary both give pronunciations. Choose one.")
+        if self.voice and self.espeak:
+            raise PostlexError("--voice and --espeak both give pronunciations. Choose one.")
+        if self.espeak is not None and not self.espeak.strip():
+            raise PostlexError("--espeak names no language. Write, say, --espeak fr")
         if self.trees and self.predictor != "cart":
             raise PostlexError("--tree is for the cart predictor. Leave one flag out.")
         if self.speaker and (self.model or self.words or self.variants or self.rules):

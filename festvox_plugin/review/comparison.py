@@ -35,7 +35,8 @@ def compare(
     """
     options, labels = Options(jobs=jobs), read_labels(output_folder(folder))
     work, examples = Work(jobs, progress), Examples.of(labels)
-    speaker = voice_for_labels(labels, voice) if voice or not labels.settings.get("dictionary") else None
+    is_mute = labels.settings.get("dictionary") or labels.settings.get("espeak")
+    speaker = voice_for_labels(labels, voice) if voice or not is_mute else None
     tested = examples.determined.nonzero()[0].tolist()
     canonical = [phones for _, phones in examples.keys]
     texts = [utterance.text for utterance in examples.utterances[:_TIMED_TEXTS]]

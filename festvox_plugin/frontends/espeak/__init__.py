@@ -1,0 +1,1 @@
+"""Take canonical pronunciations from eSpeak NG, in any of its languages."""
