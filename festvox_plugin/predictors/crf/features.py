@@ -125,7 +125,7 @@ def _word_values(utterance: Utterance, bands: Bands) -> Iterator[Row]:
             "word": word,
             "pos": token.pos,
             "syllables": _capped(len(token.canonical)),
-            "word_length": _capped(len(word.encode())),  # in bytes, as Festival counts
+            "word_length": _capped(len(word)),
             "utterance_position": _capped(position),
             "reverse_utterance_position": _capped(len(utterance.tokens) - 1 - position),
             "occurrence": _capped(occurrences[word]),
@@ -135,11 +135,10 @@ def _word_values(utterance: Utterance, bands: Bands) -> Iterator[Row]:
 
 def _phone_values(canonical: Pronunciation, word: str, vowels: frozenset[str]) -> Iterator[Row]:
     """Yield the features of each phone's place in its syllable and its word."""
-    spelling, phone_count = word.encode(), len(phones_of(canonical))
+    phone_count = len(phones_of(canonical))
     index = 0
     for number, (phones, stress) in enumerate(canonical):
         for position, phone in enumerate(phones):
-            letter = chr(spelling[index * len(spelling) // phone_count])  # as far through the word as the phone is
             yield {
                 "phoneme": phone,
                 "stress": _capped(stress),
@@ -151,7 +150,7 @@ def _phone_values(canonical: Pronunciation, word: str, vowels: frozenset[str]) -
                 "word_position": _capped(index),
                 "reverse_word_position": _capped(phone_count - 1 - index),
                 "boundary": _location(index, phone_count),
-                "grapheme": letter if "a" <= letter <= "z" else "other",
+                "grapheme": word[index * len(word) // phone_count],  # the letter as far through the word as the phone
             }
             index += 1
 

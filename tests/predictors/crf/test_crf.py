@@ -3,9 +3,17 @@
 import pytest
 
 from festvox_plugin import Options, learn
+from festvox_plugin.database.dictionary import read_dictionary
+from festvox_plugin.frontends.analysis import analyse
+from festvox_plugin.frontends.dictionary_voice import dictionary_voice
+from festvox_plugin.predictors.crf.chain import KEEP
+from festvox_plugin.predictors.crf.features import phone_rows
+from festvox_plugin.predictors.crf.model import Crf
 from festvox_plugin.predictors.crf.selection import greedy
+from festvox_plugin.records.speech import phones_of
+from festvox_plugin.runtime.work import Work
 from tests.helpers import rows
-from tests.predictors.helpers import trained
+from tests.predictors.helpers import in_festival, trained
 
 
 def test_crf_posteriors_are_distributions(examples, unseen):
@@ -33,3 +41,21 @@ def test_the_crf_learns_from_timits_transcriptions(public_data, tmp_path):
     assert errors["predictor"]["phone_error"] < errors["stock"]["phone_error"]
     assert oracle == sorted(set(oracle), reverse=True)
     assert rows(tmp_path / "crf" / "confusion-networks.tsv")[0]["canonical"] == "sh"
+
+
+def test_graphemes_are_letters_and_not_bytes_in_python_and_in_festival(tmp_path):
+    (tmp_path / "words").write_text("été e t e\nёжик j o zh i k\n", encoding="utf-8")
+    voice = dictionary_voice(read_dictionary(tmp_path / "words"), ["été", "ёжик"])
+    texts, wanted = {"one": "été ёжик"}, ["phoneme", "grapheme", "word_length"]
+    utterances, _ = analyse(texts, voice, Work())
+    rows_by_word = list(phone_rows(utterances[0], wanted, {}, voice.phone_set))
+    assert ["".join(row["grapheme"] for row in word) for word in rows_by_word] == ["été", "ёёжик"]
+    assert [word[0]["word_length"] for word in rows_by_word] == ["3", "4"]
+
+    # /t/ and /zh/ are deleted, but only if the features are as above.
+    weights = {"t": {"word_length": {"3": {"": 1}}}, "zh": {"grapheme": {"ж": {"": 1}}}}
+    labels, gates = dict.fromkeys(weights, (KEEP, "")), dict.fromkeys(weights, 0)
+    crf = Crf(voice.phone_set, wanted, {}, labels, labels, weights, {}, across=False, caution=0, gates=gates)
+    predicted = crf.predict(utterances)
+    assert list(map(phones_of, predicted)) == [("e", "e"), ("j", "o", "i", "k")]
+    assert in_festival(crf, texts, voice) == predicted
