@@ -24,6 +24,7 @@
   (Parameter.set 'Phrase_Method 'cart_tree)
   (set! phrase_cart_tree '((lisp_token_end_punc is 0) ((n.name is 0) ((BB)) ((NB))) ((B))))
   (Parameter.set 'Int_Method 'Default)
+  (Parameter.set 'Synth_Method 'None)  ; or rules would be held to the diphones of Festival's default voice
   (set! postlex_vowel_reduce_cart_tree nil)
   (set! postlex_rules_hooks (list postlex_bare_spell))
   (set! current-voice 'dictionary))
