@@ -37,7 +37,13 @@ def narrow(work):
 
 def designs(work):
     """Score the CRF on TIMIT's transcriptions with one setting changed at a time."""
-    settings = {"crf_bigrams": True, "crf_utterances": False, "crf_features": "all", "crf_window": 5}
+    settings = {
+        "crf_bigrams": True,
+        "crf_bigrams_only": True,
+        "crf_utterances": False,
+        "crf_features": "all",
+        "crf_window": 5,
+    }
     for name, value in settings.items():
         options = Options(predictor="crf", **{name: value})
         _show(f"{name}={value}", learn(DATA / "timit-sample" / "ref", work / "crf-timit", options).summary)

@@ -3,6 +3,7 @@
 ;;;   (across t|nil)                              whether a chain is an utterance, or a word
 ;;;   (bands (FEATURE (BAND WORD ...) ...) ...)   word lists; any other word is "rare"
 ;;;   (links (LABEL (NEXT WEIGHT) ...) ...)
+;;;   (pairs (PHONE (FEATURE (VALUE LINK ...) ...) ...) ...)   a bigram-only model's links, by feature
 ;;;   (phones (PHONE ((LABEL RESULT) ...) (WEIGHT ...) TABLES GATE TABLES) ...)
 ;;;
 ;;; A table is (FEATURE (VALUE WEIGHT ...) ...). To save time, the second list of them is read only
@@ -11,11 +12,13 @@
 ;;; A value has a weight for each label of its phone, in thousandths. The label "=" keeps the phone.
 
 (define (postlex_crf model words)
-  (let ((links (cdr (assoc 'links model))) (place -1) (chains nil) (labels nil))
+  (let ((links (cdr (assoc 'links model))) (pairs (cdr (assoc 'pairs model))) (place -1) (chains nil) (labels nil))
     (set! chains (mapcar (lambda (word) (postlex_crf_chain model word (set! place (+ place 1)) words)) words))
+    (if pairs (set! chains (postlex_crf_add_pairs model pairs chains words)))
     (set! labels
           (apply append
-                 (mapcar (lambda (chain) (if links (postlex_crf_viterbi chain links) (mapcar postlex_crf_best chain)))
+                 (mapcar (lambda (chain)
+                           (if (or links pairs) (postlex_crf_viterbi chain links) (mapcar postlex_crf_best chain)))
                          (if (cadr (assoc 'across model)) (list (apply append chains)) chains))))
     (mapcar
      (lambda (word chain)
@@ -60,6 +63,36 @@
            '((0 ("=" ("="))))))
      segments)))
 
+(define (postlex_crf_add_pairs model pairs chains words)
+  "CHAINS, with each choice followed by the lists of links that its phone's features select in PAIRS."
+  (let ((place -1))
+    (mapcar
+     (lambda (word chain)
+       (let ((segments (postlex_segments word)) (name (postlex_word word)) (index -1))
+         (set! place (+ place 1))
+         (mapcar
+          (lambda (segment choices)
+            (set! index (+ index 1))
+            (let ((here (item.relation segment 'Segment))
+                  (known (append (list (list 'word name))
+                                 (postlex_crf_positions segment index segments)
+                                 (postlex_crf_bands model name)))
+                  (selected nil))
+              (set! selected
+                    (mapcar (lambda (table)
+                              (cdr (assoc_string
+                                    (if (consp (car table))
+                                        (or (cadr (assq (car (car table)) known))
+                                            (postlex_crf_feature (car table) here index segments name place words))
+                                        (item.feat here (car table)))
+                                    (cdr table))))
+                            (cdr (assoc_string (item.name segment) pairs))))
+              (mapcar (lambda (choice) (append choice selected)) choices)))
+          segments
+          chain)))
+     words
+     chains)))
+
 (define (postlex_crf_bands model name)
   (mapcar (lambda (bands)
             (list (car bands)
@@ -80,9 +113,14 @@
     (mapcar (lambda (other) (if (> (car other) (car best)) (set! best other))) (cdr scored))
     best))
 
+(define (postlex_crf_link previous choice links)
+  "The weight of the label of CHOICE after the label PREVIOUS, in LINKS and in the choice's own lists of links."
+  (apply + (mapcar (lambda (table) (or (cadr (assoc_string (car (cadr choice)) (cdr (assoc_string previous table)))) 0))
+                   (cons links (cddr choice)))))
+
 (define (postlex_crf_viterbi chain links)
   "The best (SCORE (LABEL RESULT)) at each place. A path is its score, then its choices from last to first."
-  (let ((paths (mapcar (lambda (choice) (list (car choice) choice)) (car chain))))
+  (let ((paths (mapcar (lambda (choice) (list (+ (car choice) (postlex_crf_link "=" choice nil)) choice)) (car chain))))
     (mapcar
      (lambda (choices)
        (set! paths
@@ -91,8 +129,8 @@
                 (postlex_crf_best
                  (mapcar
                   (lambda (path)
-                    (let ((link (assoc_string (car (cadr choice)) (cdr (assoc_string (car (cadr (cadr path))) links)))))
-                      (cons (+ (car path) (car choice) (or (cadr link) 0)) (cons choice (cdr path)))))
+                    (cons (+ (car path) (car choice) (postlex_crf_link (car (cadr (cadr path))) choice links))
+                          (cons choice (cdr path))))
                   paths)))
               choices)))
      (cdr chain))

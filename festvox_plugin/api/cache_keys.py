@@ -12,7 +12,16 @@ from festvox_plugin.records.options import Options
 from festvox_plugin.runtime.cache import content_digest, digest, program_digest
 from festvox_plugin.runtime.work import Work
 
-_LEARNING_OPTIONS = ("predictor", "trees", "crf_window", "crf_bigrams", "crf_utterances", "crf_features", "crf_select")
+_LEARNING_OPTIONS = (
+    "predictor",
+    "trees",
+    "crf_window",
+    "crf_bigrams",
+    "crf_utterances",
+    "crf_features",
+    "crf_select",
+    "crf_bigrams_only",
+)
 _FILE_OPTIONS = ("dictionary", "model", "variants", "rules", "trees")
 
 

@@ -91,6 +91,9 @@ CrfWindow = Annotated[
     int, Option(metavar="0-5", help="Phones that the CRF sees on either side.", rich_help_panel=_LEARN)
 ]
 CrfBigrams = Annotated[bool, Option("--crf-bigrams", help="Let each label depend on the last.", rich_help_panel=_LEARN)]
+CrfBigramsOnly = Annotated[
+    bool, Option("--crf-bigrams-only", help="Pair every feature with the last label.", rich_help_panel=_LEARN)
+]
 CrfUtterances = Annotated[
     bool, Option("--crf-utterances/--crf-words", help="Look across words, or at each alone.", rich_help_panel=_LEARN)
 ]

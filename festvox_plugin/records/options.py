@@ -33,6 +33,7 @@ class Options:
     trees: Sequence[AnyPath] = ()
     crf_window: int = 2
     crf_bigrams: bool = False
+    crf_bigrams_only: bool = False
     crf_utterances: bool = True
     crf_features: Sequence[str] | None = None
     crf_select: bool = False

@@ -33,6 +33,7 @@ class CrfSummary(TypedDict):
     features: list[str]
     window: int  # phones seen on either side
     bigrams: bool
+    unigrams: bool  # false with --crf-bigrams-only
     across: bool  # whether it looks across word boundaries
     votes: dict[str, dict[str, int]]  # feature -> "forward" and "backward" search -> votes; needs --crf-select
     perplexity_per_token: float

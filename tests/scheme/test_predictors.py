@@ -13,6 +13,7 @@ from tests.predictors.helpers import in_festival, trained
         ("crf", {"crf_features": "all", "crf_window": 5}),
         ("crf", {"crf_features": "all", "crf_window": 1, "crf_bigrams": True, "crf_utterances": False}),
         ("crf", {"crf_bigrams": True}),
+        ("crf", {"crf_bigrams_only": True}),
         ("map", {}),
         ("sequence", {}),
     ],

@@ -16,6 +16,7 @@ KEEP = SAME  # in a label, the canonical phone itself
 
 Scores = dict[str, float]  # of one position, by label, with KEEP first
 Transitions = Mapping[tuple[str, str], float]  # the weight of one label after another
+Links = Sequence[Transitions]  # those into each position of a chain; the first position's are not read
 
 _BEAM = 3  # paths kept for each pronunciation wanted, since several labellings can give the same phones
 
@@ -42,24 +43,24 @@ class Posterior:
 
     canonical: Phones
     scores: list[Scores]  # the first and last include all that lies outside the token
-    transitions: Transitions
+    links: Links
     log_partition: float  # log of the sum over all labellings: Z in equation 1
     marginals: list[Scores]  # the probability of each label at each phone
 
     def probability(self, labels: Sequence[str]) -> float:
         """Return the probability that the token's phones take `labels`."""
         states = sum(scores.get(label, -math.inf) for scores, label in zip(self.scores, labels, strict=True))
-        transitions = sum(self.transitions.get(pair, 0) for pair in pairwise(labels))
+        transitions = sum(into.get(pair, 0) for into, pair in zip(self.links[1:], pairwise(labels), strict=True))
         return math.exp(states + transitions - self.log_partition)
 
     def best(self, count: int) -> list[tuple[Phones, float]]:
         """Return the likeliest pronunciations with their probabilities, by beam search. None is empty."""
         beam: list[tuple[float, tuple[str, ...]]] = [(0.0, ())]
-        for scores in self.scores:
+        for scores, transitions in zip(self.scores, self.links, strict=True):
             extended = []
             for path_score, labels in beam:
                 for label, score in scores.items():
-                    transition = self.transitions.get((labels[-1], label), 0) if labels else 0
+                    transition = transitions.get((labels[-1], label), 0) if labels else 0
                     extended.append((path_score + score + transition, (*labels, label)))
             beam = sorted(extended, key=lambda path: -path[0])[: _BEAM * count]
         probabilities: dict[Phones, float] = {}
@@ -70,13 +71,13 @@ class Posterior:
         return sorted(probabilities.items(), key=lambda pair: -pair[1])[:count]
 
 
-def viterbi(chain: Sequence[Scores], transitions: Transitions) -> list[str]:
+def viterbi(chain: Sequence[Scores], links: Links) -> list[str]:
     """Return the best label for each position. Ties go to the first label, and so to KEEP."""
-    if not transitions:
+    if not any(links):
         return [max(scores, key=scores.__getitem__) for scores in chain]
     totals = list(chain[0].values())
     paths = [[label] for label in chain[0]]
-    for scores in chain[1:]:
+    for scores, transitions in zip(chain[1:], links[1:], strict=True):
         new_totals, new_paths = [], []
         for label, score in scores.items():
             candidates = [
@@ -89,11 +90,14 @@ def viterbi(chain: Sequence[Scores], transitions: Transitions) -> list[str]:
     return paths[totals.index(max(totals))]
 
 
-def forward_backward(words: Sequence[Phones], chain: Sequence[Scores], transitions: Transitions) -> Iterator[Posterior]:
+def forward_backward(words: Sequence[Phones], chain: Sequence[Scores], links: Links) -> Iterator[Posterior]:
     """Yield the posterior of each token of a chain. `words` holds their canonical phones; scores are in nats."""
-    forward = _forward(chain, transitions)
-    reversed_transitions = {(second, first): weight for (first, second), weight in transitions.items()}
-    backward = _forward(chain[::-1], reversed_transitions)[::-1]
+    forward = _forward(chain, links[1:])
+    reversed_links = [
+        {(label, previous): into.get((previous, label), 0) for previous in before for label in after} if into else {}
+        for (before, after), into in zip(pairwise(chain), links[1:], strict=True)
+    ]
+    backward = _forward(chain[::-1], reversed_links[::-1])[::-1]
     log_partition = _log_sum_exp([forward[0][label] + score + backward[0][label] for label, score in chain[0].items()])
     start = 0
     for canonical in words:
@@ -108,14 +112,14 @@ def forward_backward(words: Sequence[Phones], chain: Sequence[Scores], transitio
             }
             for position in range(start, end)
         ]
-        yield Posterior(canonical, scores, transitions, log_partition, marginals)
+        yield Posterior(canonical, scores, links[start:end], log_partition, marginals)
         start = end
 
 
-def _forward(chain: Sequence[Scores], transitions: Transitions) -> list[Scores]:
+def _forward(chain: Sequence[Scores], between: Sequence[Transitions]) -> list[Scores]:
     """Return, for each label at each position, the log of the sum over all the labellings before it."""
     forward = [dict.fromkeys(chain[0], 0.0)]
-    for scores, following in pairwise(chain):
+    for (scores, following), transitions in zip(pairwise(chain), between, strict=True):
         ends = {label: forward[-1][label] + score for label, score in scores.items()}
         if transitions:
             forward.append(

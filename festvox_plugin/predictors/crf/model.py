@@ -1,15 +1,17 @@
 """The CRF predictor: the Python twin of scheme/crf.scm."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple, TypeVar
 
 from festvox_plugin.formats.sexpr import quote, strings
 from festvox_plugin.predictors.crf.chain import (
     KEEP,
     Posterior,
     Scores,
+    Transitions,
     forward_backward,
     labels_of,
     outputs_of,
@@ -21,9 +23,19 @@ from festvox_plugin.records.speech import PhoneSet, Pronunciation, Token, Uttera
 from festvox_plugin.records.syllables import resyllabified
 
 Weights = Mapping[str, Mapping[str, Mapping[str, Mapping[str, int]]]]  # phone -> column -> value -> label
+PairWeights = Mapping[str, Mapping[str, Mapping[str, Mapping[tuple[str, str], int]]]]  # ... -> previous label, label
+_Name = TypeVar("_Name")
 
 UNIT = 1000  # weights are whole thousandths, so that Festival adds them up exactly as Python does
 _GATE_COLUMNS = ("phoneme", "word", "far -1", "far 1", "near -1", "near 1")  # the most telling
+
+
+class _Chain(NamedTuple):
+    """An utterance or a word, with the scores of each of its phones and the transitions into each."""
+
+    tokens: Sequence[Token]
+    scores: list[Scores]
+    links: list[Transitions]
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,12 +54,13 @@ class Crf:
     across: bool  # whether a chain is an utterance, or a word
     caution: int  # by which a change must beat keeping the phone
     gates: Mapping[str, int]  # the least `promise` for which a phone's other features are read
+    pair_weights: PairWeights = field(default_factory=dict)  # of a bigram-only model, which has no others
 
     def predict(self, utterances: Sequence[Utterance]) -> list[Pronunciation]:
         """Return a pronunciation for each token. One that would lose every phone stays canonical."""
         predicted = []
-        for tokens, chain in self._chains(utterances, self._spoken_scores):
-            labels = iter(viterbi(chain, self.transitions))
+        for tokens, chain, links in self._chains(utterances, self._spoken_scores):
+            labels = iter(viterbi(chain, links))
             for token in tokens:
                 canonical = phones_of(token.canonical)
                 outputs = outputs_of(canonical, [next(labels) for _ in canonical])
@@ -68,21 +81,39 @@ class Crf:
 
     def posteriors(self, utterances: Sequence[Utterance]) -> Iterator[Posterior]:
         """Yield each token's distribution over all its labels, with no caution and no gates."""
-        transitions = {pair: weight / UNIT for pair, weight in self.transitions.items()}
-        for tokens, chain in self._chains(utterances, self._scores):
-            in_nats = [{label: score / UNIT for label, score in scores.items()} for scores in chain]
-            yield from forward_backward([phones_of(token.canonical) for token in tokens], in_nats, transitions)
+        transitions = _in_nats(self.transitions)
+        for tokens, chain, links in self._chains(utterances, self._scores):
+            yield from forward_backward(
+                [phones_of(token.canonical) for token in tokens],
+                list(map(_in_nats, chain)),
+                list(map(_in_nats, links)) if self.pair_weights else [transitions] * len(chain),
+            )
 
-    def _chains(
-        self, utterances: Sequence[Utterance], score: Callable[[Row], Scores]
-    ) -> Iterator[tuple[Sequence[Token], list[Scores]]]:
-        """Yield the tokens of each chain, an utterance or a word, and the scores of their phones."""
+    def _chains(self, utterances: Sequence[Utterance], score: Callable[[Row], Scores]) -> Iterator[_Chain]:
+        """Yield a chain for each utterance, or for each word."""
         for utterance in utterances:
-            words = [list(map(score, rows)) for rows in phone_rows(utterance, self.columns, self.bands, self.phone_set)]
+            words = list(phone_rows(utterance, self.columns, self.bands, self.phone_set))
             if self.across:
-                yield utterance.tokens, [scores for word in words for scores in word]
+                yield self._chain(utterance.tokens, [row for word in words for row in word], score)
             else:
-                yield from (([token], word) for token, word in zip(utterance.tokens, words, strict=True))
+                for token, word in zip(utterance.tokens, words, strict=True):
+                    yield self._chain([token], word, score)
+
+    def _chain(self, tokens: Sequence[Token], rows: Sequence[Row], score: Callable[[Row], Scores]) -> _Chain:
+        scores = list(map(score, rows))
+        if not self.pair_weights:
+            return _Chain(tokens, scores, [self.transitions] * len(rows))
+        links = list(map(self._pair_scores, rows))
+        # The first phone is taken to follow one that was kept.
+        scores[0] = {label: own + links[0].get((KEEP, label), 0) for label, own in scores[0].items()}
+        return _Chain(tokens, scores, links)
+
+    def _pair_scores(self, row: Row) -> Transitions:
+        """Return the sum of a phone's bigram feature weights, for each previous label and label."""
+        scores: Counter[tuple[str, str]] = Counter()
+        for column, by_value in self.pair_weights.get(row["phoneme"], {}).items():
+            scores.update(by_value.get(row[column], {}))
+        return scores
 
     def _scores(self, row: Row, only: Container[str] = ()) -> Scores:
         """Return the sum of a phone's feature weights for each label, from all columns or `only` some."""
@@ -127,11 +158,14 @@ class Crf:
             )
             lines.append(f"  ({name} {' '.join(bands)})")
         lines += ["  )", " (links"]
-        for label in sorted({first for first, _ in self.transitions}):
-            pairs = (
-                f"({quote(second)} {weight})" for (first, second), weight in self.transitions.items() if first == label
-            )
-            lines.append(f"  ({quote(label)} {' '.join(pairs)})")
+        lines += [f"  {link}" for link in _format_links(self.transitions)]
+        lines += ["  )", " (pairs"]
+        for phone, columns in self.pair_weights.items():
+            lines.append(f"  ({quote(phone)}")
+            for column, by_value in columns.items():
+                cells = (f"({quote(value)} {' '.join(_format_links(pairs))})" for value, pairs in by_value.items())
+                lines.append(f"   ({scheme_feature(column)} {' '.join(cells)})")
+            lines[-1] += ")"
         lines += ["  )", " (phones"]
         lines += [self._format_phone(phone) for phone in self.spoken]
         return "\n".join([*lines, "  ))"])
@@ -155,3 +189,14 @@ class Crf:
             if len(set(weights)) > 1:
                 cells.append(f"({quote(value)} {' '.join(map(str, weights))})")
         return f"\n    ({scheme_feature(column)} {' '.join(cells)})" if cells else ""
+
+
+def _in_nats(weights: Mapping[_Name, float]) -> dict[_Name, float]:
+    return {name: weight / UNIT for name, weight in weights.items()}
+
+
+def _format_links(transitions: Mapping[tuple[str, str], int]) -> Iterator[str]:
+    """Yield `(LABEL (NEXT WEIGHT) ...)` for each label that some transition leaves."""
+    for label in sorted({first for first, _ in transitions}):
+        pairs = (f"({quote(second)} {weight})" for (first, second), weight in transitions.items() if first == label)
+        yield f"({quote(label)} {' '.join(pairs)})"

@@ -31,7 +31,13 @@ class _Voter(NamedTuple):
 
 def crf_trainer(examples: Examples, options: Options, work: Work) -> CrfTrainer:
     """Return a trainer with the design that the --crf flags ask for, after the election if they ask for one."""
-    design = Design(_features_asked(options), options.crf_window, options.crf_bigrams, options.crf_utterances)
+    design = Design(
+        _features_asked(options),
+        options.crf_window,
+        bigrams=options.crf_bigrams or options.crf_bigrams_only,
+        across=options.crf_utterances,
+        unigrams=not options.crf_bigrams_only,
+    )
     return _elect(examples, design, work) if options.crf_select else CrfTrainer(examples, design)
 
 

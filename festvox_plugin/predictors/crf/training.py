@@ -13,6 +13,7 @@ import pycrfsuite
 
 from align.arrays import Bools
 from festvox_plugin.predictors.crf.analysis import analyse
+from festvox_plugin.predictors.crf.bigrams import fit_bigrams
 from festvox_plugin.predictors.crf.chain import KEEP, labels_of
 from festvox_plugin.predictors.crf.features import Bands, Row, columns, frequency_bands, phone_rows
 from festvox_plugin.predictors.crf.model import UNIT, Crf, Weights
@@ -38,6 +39,7 @@ class Design(NamedTuple):
     window: int  # phones seen on either side (section 4.2)
     bigrams: bool  # whether a label depends on the one before (section 3.2)
     across: bool  # whether a chain is an utterance, or a word
+    unigrams: bool = True  # without them, every feature is paired with the label before
 
 
 class _State(NamedTuple):
@@ -95,6 +97,7 @@ class CrfTrainer:
             "features": list(self.design.features),
             "window": self.design.window,
             "bigrams": self.design.bigrams,
+            "unigrams": self.design.unigrams,
             "across": self.design.across,
             "votes": self.votes,
             "perplexity_per_token": analysis.perplexity_per_token,
@@ -110,7 +113,7 @@ class CrfTrainer:
         bands = frequency_bands(words, self._columns, english=english)
         allowed = self._allowed_labels(numbers)
         chains = self._chains(seen, bands, allowed)
-        states, transitions = self._fit(chains) if allowed else ({}, {})
+        states, transitions = self._fit(chains) if allowed and self.design.unigrams else ({}, {})
         model = Crf(
             phone_set=variants.phone_set,
             columns=self._columns,
@@ -123,6 +126,9 @@ class CrfTrainer:
             caution=self._caution,
             gates={},
         )
+        if allowed and not self.design.unigrams:
+            open_gates = dict.fromkeys(allowed, -self._caution)
+            return replace(model, pair_weights=fit_bigrams(chains, allowed, _L2 * self._shrinkage), gates=open_gates)
         return _quickened(model, chains)
 
     def _allowed_labels(self, numbers: Sequence[int]) -> dict[str, list[str]]:

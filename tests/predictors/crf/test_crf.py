@@ -16,8 +16,9 @@ from tests.helpers import rows
 from tests.predictors.helpers import in_festival, trained
 
 
-def test_crf_posteriors_are_distributions(examples, unseen):
-    for posterior in trained(examples, "crf", crf_bigrams=True).posteriors(unseen.utterances[:3]):
+@pytest.mark.parametrize("design", ["crf_bigrams", "crf_bigrams_only"])
+def test_crf_posteriors_are_distributions(examples, unseen, design):
+    for posterior in trained(examples, "crf", **{design: True}).posteriors(unseen.utterances[:3]):
         assert [sum(shares.values()) for shares in posterior.marginals] == pytest.approx([1] * len(posterior.canonical))
         assert 0.5 < sum(chance for _, chance in posterior.best(50)) < 1.000001
 
