@@ -44,23 +44,37 @@ def weightings(observations: Observations, seen: Bools, tested: Bools) -> dict[s
     """Return the probability of each tested token's label under each weighting.
 
     The paper's baseline (equation 6) gives every variant 1, which is no distribution. Made into one it is "uniform"
-    (equation 7), so "none" here is what a synthesiser with no weights does: always the canonical form. "frequency"
-    and "map" are the two estimates of section 2.5.
+    (equation 7), so "none" here is what a synthesiser with no weights does: always the canonical form. The frequencies
+    and "map" are the estimates of section 2.5. A frequency has one token added, shared evenly, so that none is 0.
     """
     examples, estimates = observations.examples, Estimates(observations, seen)
-    counts: dict[Key, Counter[Phones]] = defaultdict(Counter)
+
+    def conditions(number: int) -> dict[str, tuple[int, ...]]:
+        """Return what each of the frequencies is conditioned on, besides the word."""
+        context = before_vowel(examples.variants.tokens[number])
+        return {
+            "frequency": (),
+            "frequency by context": (context,),
+            "frequency by context and rate": (context, int(estimates.bins[number])),
+        }
+
+    counts: dict[tuple[Key, tuple[int, ...]], Counter[Phones]] = defaultdict(Counter)
     for number in seen.nonzero()[0].tolist():
-        counts[examples.keys[number]][examples.realised[number]] += 1
+        for condition in conditions(number).values():
+            counts[examples.keys[number], condition][examples.realised[number]] += 1
     probabilities = defaultdict(list)
     for number in tested.nonzero()[0].tolist():
         label, choice = examples.labels[number], observations.choices.made[number]
         offers = examples.variants.around(number, examples.explanations[number] or examples.variants.forms[number][0])
         uniform = 1 / len(offers) if label.realised in offers else 0.0
-        said = counts[examples.keys[number]]
-        frequency = (said[label.realised] + uniform) / (said.total() + 1) if said.total() > _FREQUENT else uniform
         probabilities["none"].append(1.0 if label.realised == label.canonical else 0.0)
         probabilities["uniform"].append(uniform)
-        probabilities["frequency"].append(frequency)
+        is_frequent = counts[examples.keys[number], ()].total() > _FREQUENT
+        for name, condition in conditions(number).items():
+            said = counts[examples.keys[number], condition]
+            probabilities[name].append(
+                (said[label.realised] + uniform) / (said.total() + 1) if is_frequent else uniform
+            )
         probabilities["map, one rate"].append(estimates.probability(number, choice, at_usual_rate=True))
         probabilities["map"].append(estimates.probability(number, choice))
     return probabilities

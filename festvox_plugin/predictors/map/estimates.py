@@ -1,7 +1,7 @@
 """MAP estimates of variant probabilities, by context and speaking rate (Jouvet et al., 2010, section 2.5).
 
-Each estimate is the prior of a finer one: a change anywhere, then by what follows, by the word's
-length, by the word, and by the rate. So a word that was never heard gets its rules' probabilities.
+Each estimate is the prior of a finer one: a change anywhere, then by what follows, by the word's length, and by the
+word. So a word that was never heard gets its rules' probabilities. Each of these is also estimated at each rate.
 
 A *change* is a phone rule, or a difference between whole-word forms as `Choices.changes` names it. Counts and
 probabilities have the shape (contexts, rate bins, outcomes); the outcomes of a change are "not made" and "made".
@@ -11,6 +11,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,12 +28,18 @@ _CANONICAL = 0  # the index of that form
 _CONTEXTS = 2  # before a consonant or pause, and before a vowel
 _CHANGE_PRIOR = (0.8, 0.2)  # of the two outcomes, before any token is seen
 _RULE_WEIGHT, _WORD_WEIGHT, _RATE_WEIGHT = 10.0, 2.0, 100.0  # tokens' worth of trust in each prior
-_LEAST_TILT = 0.1  # read speech varies too little in rate to show what a really fast voice would do
 _TILT_SCALE = 1.5  # from the slope of a log frequency to that of the log odds
 _NEVER, _ENOUGH = 0.02, 30  # a change is impossible if it has a smaller share of at least so many tokens
 
 # What a tally covers: a change anywhere, in words of so many syllables, or in one word.
 _Level = str | tuple[str, int] | tuple[str, str]
+
+
+class _ChangeEstimate(NamedTuple):
+    """The probabilities of a change's two outcomes."""
+
+    at_any_rate: Floats  # (contexts, 1, outcomes)
+    by_rate: Floats  # (contexts, bins, outcomes)
 
 
 def map_estimate(counts: Floats, prior: Floats, weight: float) -> Floats:
@@ -86,7 +93,8 @@ class Estimates:
         self.rule_words: dict[tuple[str, str], int] = {}
         self._tallies: dict[_Level, Floats] = defaultdict(_no_counts)
         self._changes = cache(self._changes_of_forms)
-        self.of_forms, self.of_rule = cache(self._of_forms), cache(self._of_rule)
+        self._of_change = cache(self._estimate_change)
+        self.of_forms = cache(self._of_forms)
         self._count(numbers, cautious=cautious)
         self._tilt = self._fit_tilt()
 
@@ -105,6 +113,10 @@ class Estimates:
             for name, applied in choice.places
         )
         return float(of_form * of_rules)
+
+    def of_rule(self, name: str, length: int, word: str) -> Floats:
+        """Return the probabilities of a change's outcomes in a word of `length` syllables; "" is any such word."""
+        return self._of_change(name, length, word).by_rate
 
     def _changes_of_forms(self, key: Key) -> list[frozenset[str]]:
         """Return the changes that make each form of a word."""
@@ -138,9 +150,9 @@ class Estimates:
         return counts
 
     def _fit_tilt(self) -> Floats:
-        """Return (bins,) the factor on a reduction's odds at each rate. A faster rate always favours it more.
+        """Return (bins,) the factor on a reduction's odds at each rate, before its own tokens are counted.
 
-        One log-linear slope is fitted to all reductions at once.
+        One log-linear slope is fitted to all of the speaker's reductions at once.
         """
         observed, expected = np.full(BINS, _RATE_WEIGHT), np.full(BINS, _RATE_WEIGHT)
         for level, counts in self._tallies.items():
@@ -149,7 +161,7 @@ class Estimates:
                 expected += counts.sum(axis=(0, 2)) * counts[..., MADE].sum() / counts.sum()
         steps = np.arange(BINS) - USUAL_BIN
         slope, _ = np.polyfit(steps, np.log(observed / expected), 1)
-        tilt: Floats = np.exp(min(float(slope), -_LEAST_TILT) * _TILT_SCALE * steps)
+        tilt: Floats = np.exp(slope * _TILT_SCALE * steps)
         return tilt
 
     def _reduction(self, name: str) -> int:
@@ -167,30 +179,34 @@ class Estimates:
         reduced = self._examples.variants.phone_set.reduced
         return int(new in reduced) - int(old in reduced)
 
-    def _of_rule(self, name: str, length: int, word: str) -> Floats:
-        """Return the probabilities of a change's outcomes in a word of `length` syllables; "" is any such word."""
-        by_context = self._tally(name)
-        estimate = map_estimate(by_context.sum(axis=0), np.array(_CHANGE_PRIOR), _WORD_WEIGHT)
-        estimate = map_estimate(by_context, estimate, _RULE_WEIGHT)
-        estimate = map_estimate(self._tally((name, length)), estimate, _RULE_WEIGHT)
-        estimate = map_estimate(self._tally((name, word)), estimate, _WORD_WEIGHT)
-        return _normalised(estimate * np.stack([np.ones(BINS), self._tilt ** self._reduction(name)], axis=-1))
+    def _estimate_change(self, name: str, length: int, word: str) -> _ChangeEstimate:
+        """Estimate a change in general, then in words of `length` syllables, then in `word`.
+
+        At each level, the prior for a rate is the level's estimate for any rate, lifted as that rate lifted the
+        level above. The first lift is the tilt that all reductions share.
+        """
+        at_any_rate = map_estimate(self._tally(name).sum(axis=0), np.array(_CHANGE_PRIOR), _WORD_WEIGHT)
+        lift = np.stack([np.ones(BINS), self._tilt ** self._reduction(name)], axis=-1)
+        for level, weight in ((name, _RULE_WEIGHT), ((name, length), _RULE_WEIGHT), ((name, word), _WORD_WEIGHT)):
+            at_any_rate = map_estimate(self._tally(level), at_any_rate, weight)
+            counts = self._tallies.get(level, _no_counts())
+            by_rate = map_estimate(counts, _normalised(at_any_rate * lift), _RATE_WEIGHT)
+            lift = by_rate / at_any_rate
+        return _ChangeEstimate(at_any_rate, by_rate)
 
     def _of_forms(self, key: Key) -> Floats:
         """Return the probabilities of a word's forms. The prior odds of each are the product of its changes' odds."""
         _, canonical = key
         length = min(len(self.forms[key][canonical]), MOST_SYLLABLES)
-        odds, tilts = [], []
-        for changes in self._changes(key):
-            form_odds: Floats = np.ones((_CONTEXTS, 1))
-            for name in sorted(changes):
-                shares = self._of_rule(name, length, "")[:, USUAL_BIN, None]
-                form_odds = form_odds * shares[..., MADE] / shares[..., _NOT_MADE] * self._penalty(name)
-            odds.append(form_odds)
-            tilts.append(self._tilt ** sum(map(self._reduction, changes)))
         counts = self.form_counts[key]
-        estimate = map_estimate(counts.sum(axis=1, keepdims=True), _normalised(np.stack(odds, axis=-1)), _WORD_WEIGHT)
-        return map_estimate(counts, _normalised(estimate * np.stack(tilts, axis=-1)), _RATE_WEIGHT)
+        odds, lifts = np.ones((_CONTEXTS, 1, counts.shape[-1])), np.ones(counts.shape)
+        for form, changes in enumerate(self._changes(key)):
+            for name in sorted(changes):
+                change = self._of_change(name, length, "")
+                odds[..., form] *= _odds(change.at_any_rate) * self._penalty(name)
+                lifts[..., form] *= _odds(change.by_rate) / _odds(change.at_any_rate)
+        at_any_rate = map_estimate(counts.sum(axis=1, keepdims=True), _normalised(odds), _WORD_WEIGHT)
+        return map_estimate(counts, _normalised(at_any_rate * lifts), _RATE_WEIGHT)
 
     def _penalty(self, name: str) -> Floats:
         """Return (contexts, 1) the factor of equation 9 for a change: `PENALTY` where it is impossible, else 1.
@@ -205,6 +221,10 @@ class Estimates:
 
 def _no_counts(outcomes: int = 2) -> Floats:
     return np.zeros((_CONTEXTS, BINS, outcomes))
+
+
+def _odds(outcomes: Floats) -> Floats:
+    return outcomes[..., MADE] / outcomes[..., _NOT_MADE]
 
 
 def _normalised(odds: Floats) -> Floats:
