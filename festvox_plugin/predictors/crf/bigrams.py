@@ -77,7 +77,8 @@ def fit_bigrams(
 def _lattice(chains: Sequence[Sequence[tuple[Row, str]]], allowed: Mapping[str, Sequence[str]]) -> _Lattice:
     attribute_ids: dict[_Attribute, int] = {}
     pair_ids: dict[_Pair, int] = {}
-    attributes, depths, places, pairs, taken = [], [], [], [], []
+    depths: list[int] = []
+    attributes, places, pairs, taken = [], [], [], []
     for chain in chains:
         labels_before: Sequence[str] = (KEEP,)
         said_before = KEEP

@@ -104,6 +104,8 @@ class CrfTrainer:
             "perplexity_per_phone": analysis.perplexity_per_phone,
             "oracle_phone_error": analysis.oracle_phone_error,
         }
+        if self.votes:
+            summary["warnings"].append("--crf-select chose features on all the utterances, so the scores flatter them.")
         return analysis.files
 
     def _train(self, seen: Bools) -> Crf:

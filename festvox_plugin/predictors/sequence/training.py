@@ -32,7 +32,7 @@ _PRIOR = 4.0  # tokens' worth of trust in each fallback
 _FEWEST = 2  # times that an n-gram must be heard
 _UNLISTED_COUNT = 0.3  # what a word that was heard less often counts for
 _LEAST_PROBABILITY = 1e-7  # that seven decimals can hold
-_VOTE_BOOST = 1.4  # durations already hold this predictor back, so it needs less caution than the others
+_VOTE_BOOST = 1.4  # not in the paper (docs/papers.md); durations hold changes back, so it needs less caution
 
 _RAREST_FORM = 0.08  # share of its word
 _CANONICAL_COUNT, _VARIANT_COUNT = 0.5, 0.05  # added to the votes for a form

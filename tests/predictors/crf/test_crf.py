@@ -33,7 +33,9 @@ def test_greedy_selection_keeps_what_helps():
 
 def test_features_are_elected_by_votes(default_build, tmp_path):
     options = Options(predictor="crf", crf_select=True, crf_window=0, crf_features="articulatory,occurrence")
-    assert learn(default_build.folder, tmp_path, options).summary["crf"]["features"] == ["phoneme", "articulatory"]
+    summary = learn(default_build.folder, tmp_path, options).summary
+    assert summary["crf"]["features"] == ["phoneme", "articulatory"]
+    assert any("--crf-select" in warning for warning in summary["warnings"])
 
 
 def test_the_crf_learns_from_timits_transcriptions(public_data, tmp_path):
