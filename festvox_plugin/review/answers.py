@@ -15,12 +15,12 @@ from festvox_plugin.formats.text import read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.version import check_format
-from festvox_plugin.review.listening import FOLDER, SCALES, SYSTEMS
+from festvox_plugin.review.listening import FOLDER, SYSTEMS
+from festvox_plugin.review.scales import SCALES
 
-Scores = dict[str, int]  # by scale
+Scores = dict[str, float]  # by scale
 Ratings = dict[tuple[str, str, int], dict[str, Scores]]  # (listener, test, item) -> system -> scores
 
-_VALID_SCORES = range(1, 6)
 _FEWEST_TO_CORRELATE = 3
 _LONGEST_TEST_ID = 40
 
@@ -42,7 +42,7 @@ def _compare_systems(ratings: Ratings) -> dict[str, dict[str, float]]:
     scales = {}
     for scale in SCALES:
         rated = ([item[system].get(scale) for system in SYSTEMS] for item in ratings.values())
-        pairs = [(stock, learned) for stock, learned in rated if stock and learned]
+        pairs = [(stock, learned) for stock, learned in rated if stock is not None and learned is not None]
         if pairs:
             stock, learned = zip(*pairs, strict=True)
             p_value = float(wilcoxon(stock, learned).pvalue) if stock != learned else 1.0
@@ -82,7 +82,7 @@ def _add_answers(ratings: Ratings, path: Path, key_folder: Path) -> None:
             raise PostlexError(f"{path}: its key, {key}, is not there. Give the folder that the test was made from.")
         samples = json.loads(read_text(key))["samples"]
         for name, scores in returned["answers"].items():
-            if not all(scale in SCALES and score in _VALID_SCORES for scale, score in scores.items()):
+            if not all(scale in SCALES and score in SCALES[scale].steps for scale, score in scores.items()):
                 raise ValueError(scores)
             ratings[str(returned["listener"]), test, samples[name]["item"]][samples[name]["system"]].update(scores)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):

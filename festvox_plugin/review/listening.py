@@ -23,26 +23,14 @@ from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Token, phones_of
 from festvox_plugin.records.version import FORMAT
 from festvox_plugin.review.html import audio_url, format_page
+from festvox_plugin.review.scales import PASSAGE_SCALES, SCALES, SENTENCE_SCALES
 from festvox_plugin.runtime.cache import digest
 from festvox_plugin.runtime.files import write_file
 from festvox_plugin.runtime.work import Progress, Work
 
 FOLDER = "listening"
 SYSTEMS = ("stock", "learned")
-SCALES = {
-    "similarity": {
-        "ask": "How like the real speaker does it pronounce the words?",
-        "low": "not at all",
-        "high": "just like",
-    },
-    "quality": {"ask": "How good is its quality?", "low": "bad", "high": "very good"},
-    "articulation": {"ask": "How natural and correct is its articulation?", "low": "bad", "high": "very good"},
-    "effort": {"ask": "How much effort did it take to follow?", "low": "not strenuous", "high": "very strenuous"},
-    "overall": {"ask": "What is your overall impression?", "low": "bad", "high": "very good"},
-}
 
-_SENTENCE_SCALES = ("similarity", "quality", "articulation")
-_PASSAGE_SCALES = ("effort", "overall")
 _SENTENCES = 12
 _PASSAGES = 2
 _PASSAGE_SECONDS = 60
@@ -132,17 +120,18 @@ def _write_test(
         waves: WAV files, by system and sentence id.
         references: recordings of the real speaker. Without any, similarity is not asked about.
     """
-    sentence_scales = [scale for scale in _SENTENCE_SCALES if references or scale != "similarity"]
+    sentence_scales = [scale for scale in SENTENCE_SCALES if references or scale != "similarity"]
     samples, key = [], {}
     for place, (number, system) in enumerate(trials, 1):
         sentence_ids, is_passage = items[number]
         audio = audio_url(_joined([waves[system][name] for name in sentence_ids]), SAMPLE_RATE, "PCM_16")
-        scales = list(_PASSAGE_SCALES if is_passage else sentence_scales)
+        scales = list(PASSAGE_SCALES if is_passage else sentence_scales)
         samples.append({"id": f"s{place}", "long": is_passage, "scales": scales, "audio": audio})
         key[f"s{place}"] = {"item": number, "system": system, "texts": [texts[name] for name in sentence_ids]}
     test = digest(samples)[:8]
     reference_urls = [audio_url(read_audio(path, 0, _REFERENCE_SECONDS), SAMPLE_RATE, "PCM_16") for path in references]
-    data = {"format": FORMAT, "test": test, "scales": SCALES, "samples": samples, "references": reference_urls}
+    questions = {name: scale._asdict() for name, scale in SCALES.items()}
+    data = {"format": FORMAT, "test": test, "scales": questions, "samples": samples, "references": reference_urls}
     write_file(folder / f"key-{test}.json", json.dumps({"format": FORMAT, "samples": key}, indent=1))
     write_file(folder / "test.html", format_page("Listening test", "listening.js", data))
     return folder / "test.html"

@@ -7,6 +7,7 @@ import pytest
 from benchmarks.data import database_of
 from festvox_plugin import PostlexError, analyse_answers, build, listen
 from festvox_plugin.database.layouts import read_database
+from festvox_plugin.review.listening import SYSTEMS
 from tests.helpers import rows
 from tests.speech import FIRST_ID
 
@@ -87,6 +88,11 @@ def test_the_listening_test_is_blind_and_its_answers_are_analysed(browser, defau
         "document.querySelectorAll(`[name^='${id} '][value='${score}']`).forEach((each) => each.click()))",
         scores,
     )
+    for name, sample in key.items():  # 0 is an answer like any other
+        rate, natural = (-5, 0.25) if sample["system"] == "stock" else (0, 1)
+        wanted = f"[name='{name} rate'][value='{rate}'], [name='{name} natural'][value='{natural}']"
+        for option in page.locator(wanted).all():
+            option.check()
     with page.expect_download() as download:
         page.click("#save")
     download.value.save_as(tmp_path / "answers.json")
@@ -98,6 +104,7 @@ def test_the_listening_test_is_blind_and_its_answers_are_analysed(browser, defau
         "learned": 4.5,
         "p": pytest.approx(0.0005, abs=2e-4),
     }
+    assert [found["scales"][scale][system] for scale in ("rate", "natural") for system in SYSTEMS] == [-5, 0, 0.25, 1]
     assert (found["correlations"][0]["rho"], faults) == (1, [])
     with pytest.raises(PostlexError, match="not an answer file"):
         analyse_answers(tmp_path, [tmp_path / "postlex.scm"])

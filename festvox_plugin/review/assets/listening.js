@@ -16,15 +16,15 @@ function count() {
 }
 
 function question(sample, name) {
-  const { ask, low, high } = data.scales[name];
+  const { ask, low, high, steps } = data.scales[name];
   const answer = (score) => () => {
     kept.change((values) => { (values.answers[sample.id] ??= {})[name] = score; });
     count();
   };
   const option = (score) => el("label", {},
     el("input", { type: "radio", name: `${sample.id} ${name}`, value: score, checked: kept.values.answers[sample.id]?.[name] === score, onchange: answer(score) }),
-    ` ${score}`, score === 1 && ` ${low}`, score === 5 && ` ${high}`);
-  return el("fieldset", {}, el("legend", {}, ask), [1, 2, 3, 4, 5].map(option));
+    ` ${score}`, score === steps[0] && ` ${low}`, score === steps.at(-1) && ` ${high}`);
+  return el("fieldset", {}, el("legend", {}, ask), steps.map(option));
 }
 
 function save() {
