@@ -5,6 +5,7 @@ even from an installation that was cut short.
 """
 
 import json
+import os
 import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -19,6 +20,8 @@ from festvox_plugin.runtime.cache import content_digest, digest
 from festvox_plugin.runtime.files import encoded, write_file
 
 BACKUP = "postlex-backup"
+
+_EDITED = "postlex-edited"
 
 
 @dataclass(slots=True)
@@ -37,6 +40,7 @@ def replace_files(root: Path, files: Mapping[str, str | bytes], stale: Sequence[
         files=digests | dict.fromkeys(stale, ""),
         folders=sorted({str(Path(name).parent) for name in files if not (root / name).parent.exists()}),
     )
+    _require_inside(root, journal)
     for name in journal.files:
         original, backup = root / name, root / BACKUP / "files" / name
         if original.exists() or original.is_symlink():
@@ -52,10 +56,11 @@ def replace_files(root: Path, files: Mapping[str, str | bytes], stale: Sequence[
 def restore(root: Path) -> list[str]:
     """Undo an installation, if there is one, and return warnings. Files changed since are kept in postlex-edited/."""
     journal = _read_journal(root)
-    rescue_folder = _unused_folder(root / "postlex-edited")
+    _require_inside(root, journal)
+    rescue_folder = _unused_folder(root / _EDITED)
     edited = 0
     for name, written in journal.files.items():
-        target, original = root / name, root / BACKUP / "files" / name
+        target, original = _inside(root, name), root / BACKUP / "files" / name  # a restored link may lead out
         if target.is_file() and content_digest(target) not in (written, content_digest(original)):
             if name.endswith("_lexicon.scm"):  # the voice builder's own file: only our line goes
                 write_file(target, without_hook(target.read_bytes()))
@@ -68,7 +73,7 @@ def restore(root: Path) -> list[str]:
             shutil.copy2(original, target, follow_symlinks=False)
     for name in journal.folders:
         with suppress(OSError):  # it holds other files by now
-            (root / name).rmdir()
+            _inside(root, name).rmdir()
     (root / BACKUP / "journal.json").unlink(missing_ok=True)
     shutil.rmtree(root / BACKUP, ignore_errors=True)
     if not edited:
@@ -82,13 +87,42 @@ def _read_journal(root: Path) -> _Journal:
     try:
         stored = json.loads(path.read_bytes())
         check_format(stored["format"], path)
-        return _Journal(**stored)
+        journal = _Journal(**stored)
+        if not all(_is_plain_name(name) for name in [*journal.files.keys(), *journal.folders]):
+            raise PostlexError(
+                f"{path}: it names a path outside the voice directory, so nothing was changed. "
+                "The originals are in files/ beside it; copy them back."
+            )
+        return journal
     except FileNotFoundError:
         return _Journal()
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise PostlexError(
             f"{path}: the file is damaged. The originals are in files/ beside it; copy them back."
         ) from None
+
+
+def _is_plain_name(name: str) -> bool:
+    """Return whether `name` is a relative path that only leads down."""
+    return "\0" not in name and all(part not in ("", ".", "..") for part in name.split("/"))
+
+
+def _require_inside(root: Path, journal: _Journal) -> None:
+    """Raise a PostlexError, before anything is changed, if following `journal` would leave the voice directory."""
+    backups = [f"{BACKUP}/files/{name}" for name in journal.files]
+    for name in [*journal.files, *journal.folders, *backups, f"{BACKUP}/journal.json", f"{_EDITED}/1"]:
+        _inside(root, name)
+
+
+def _inside(root: Path, name: str) -> Path:
+    """Return the path of `name`, or raise a PostlexError if a link among its folders leads out of `root`."""
+    for folder in (root / parent for parent in reversed(Path(name).parents[:-1])):
+        if folder.is_symlink() and not Path(os.path.realpath(folder)).is_relative_to(root.resolve()):
+            raise PostlexError(
+                f"{folder}: this link leads out of the voice directory, and nothing is changed out there. "
+                "Put a copy of the folder in its place."
+            )
+    return root / name
 
 
 def _unused_folder(parent: Path) -> Path:
