@@ -12,6 +12,7 @@ from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import LabelledUtterance
 from festvox_plugin.records.options import AnyPath, Options
 from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.runtime.interrupts import plain_interrupts
 from festvox_plugin.runtime.work import Work
 
 
@@ -26,7 +27,7 @@ def align(audio: AnyPath, text: str, options: Options | None = None) -> Labelled
     if options.model == "none":
         raise PostlexError(f"{path}: one recording is too little for a flat start. Give a speaker or a model.")
     database = Database(path.parent, {path.stem: text}, {path.stem: path}, {}, {})
-    with threadpool_limits(1):
+    with plain_interrupts(), threadpool_limits(1):
         corpus = read_corpus(database, choose_front_end(database, options, own_voice=False), work, Cache())
         labels = label_corpus(corpus, options, work, Cache(), {}, searching=False).labels
     return labels.utterances[0]

@@ -23,6 +23,7 @@ from festvox_plugin.records.options import AnyPath, Options
 from festvox_plugin.review.correction_collector import CorrectionCollector
 from festvox_plugin.review.edits import correction_files
 from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.runtime.interrupts import plain_interrupts
 from festvox_plugin.runtime.memory import collecting_seldom, release_memory
 from festvox_plugin.runtime.work import Progress, Work
 
@@ -141,5 +142,5 @@ def _import_slow_modules() -> None:
 def _opened(path: Path, work: Work) -> Iterator[Folder]:
     """Open an output folder, and set the process up for a long computation."""
     # The work is shared out by utterance, so threads inside a matrix product would only contend.
-    with threadpool_limits(1), collecting_seldom(), open_folder(path, work) as folder:
+    with plain_interrupts(), threadpool_limits(1), collecting_seldom(), open_folder(path, work) as folder:
         yield folder

@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from festvox_plugin.runtime.interrupts import plain_interrupts
+
 if TYPE_CHECKING:
     from festvox_plugin.api.checking import Fault
     from festvox_plugin.api.writing import Output
@@ -39,7 +41,8 @@ def with_progress(function: Callable[..., Result], *arguments: Any, **keywords: 
             bar.update(task, description=step, completed=done, total=total)
 
         try:
-            return function(*arguments, **keywords, progress=report)
+            with plain_interrupts():
+                return function(*arguments, **keywords, progress=report)
         except KeyboardInterrupt:
             _err.print("Interrupted. Run the same command to go on.")
             raise
