@@ -10,7 +10,7 @@ from anyascii import anyascii
 from festvox_plugin.formats.pronunciations import parse_syllables
 from festvox_plugin.formats.scheme_source import scheme_source, word_features
 from festvox_plugin.formats.sexpr import quote
-from festvox_plugin.frontends.festival import run_each
+from festvox_plugin.frontends.festival import is_transient, run_each
 from festvox_plugin.frontends.voice import Voice
 from festvox_plugin.records.speech import Token, Utterance
 from festvox_plugin.runtime.cache import Cache
@@ -55,7 +55,8 @@ def analyse(
     utterances, skipped = [], {}
     for name, text in spoken.items():
         if isinstance(dumps[text], str):
-            skipped[name] = f"Festival failed on its prompt ({dumps[text]}). Reword the prompt."
+            remedy = "Run the same command again" if is_transient(str(dumps[text])) else "Reword the prompt"
+            skipped[name] = f"Festival failed on its prompt ({dumps[text]}). {remedy}."
         elif not dumps[text]:
             skipped[name] = "its prompt has no word that the voice can say. Write out what was said."
         else:

@@ -11,10 +11,12 @@ from festvox_plugin.formats.ipa_features import is_ipa_set
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.frontends.dictionary_voice import dictionary_voice
-from festvox_plugin.frontends.voice import Voice, directory_voice, find_voice, voice_files
+from festvox_plugin.frontends.voice import Voice, directory_voice, find_voice, is_limited_domain, voice_files
+from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import Utterance, phones_of
 from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.runtime.notices import notify
 from festvox_plugin.runtime.work import Work
 
 
@@ -60,6 +62,11 @@ def choose_front_end(database: Database, options: Options, *, own_voice: bool = 
             options = replace(options, dictionary=earlier.settings["dictionary"], espeak=earlier.settings.get("espeak"))
         elif earlier.settings["voice_directory"]:
             root, own_voice = earlier.database, True
+            if not voice_files(root):
+                raise PostlexError(
+                    f"{root}: the voice of {options.speaker} is no longer here. "
+                    "Build again from where it is now, or name another with --voice."
+                )
         else:
             options = replace(options, voice=earlier.settings["named_voice"])
     if options.espeak:
@@ -69,6 +76,8 @@ def choose_front_end(database: Database, options: Options, *, own_voice: bool = 
         return _dictionary_front_end(database, Path(options.dictionary))
     if own_voice and not options.voice and voice_files(root):
         return FrontEnd(directory_voice(root))
+    if own_voice and not options.voice and is_limited_domain(root):
+        notify(f"{root} is a limited-domain voice, so its texts are read as US English, without its own token rules.")
     return FrontEnd(find_voice(options.voice))
 
 

@@ -23,6 +23,9 @@ _HEAP_CELLS = 2_000_000  # a fifth of the default, and enough for a FestVox voic
 _CELLS_PER_CHARACTER = 700  # on top, for the longest call
 _LONGEST_CALL = 30_000  # characters; a longer call gets no more time or heap
 _POLL_SECONDS = 0.05
+_CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE, signal.SIGILL)  # others come from outside
+_SHELL_SIGNALS = 128  # a wrapper script exits with this plus the signal that ended Festival
+_HUNG, _KILLED, _CRASHED = "no answer in", "it was killed by signal", "it crashed with signal"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +40,17 @@ def run_festival(program: str, *, cwd: Path | None = None, timeout: float = 600.
     """Run `program`, which can write to the file `postlex_out`, apart from whatever a voice prints.
 
     Festival is taken to hang when it has written nothing there for `timeout` seconds. `heap` is extra cells.
+    A process that is killed says nothing about the program, so the program is run once more.
     """
+    run = _run_once(program, cwd, timeout, heap)
+    if run.complaint.startswith(_KILLED):
+        run = _run_once(program, cwd, timeout, heap)
+    if run.complaint.startswith(_KILLED):
+        raise PostlexError(f"festival: {run.complaint}, twice. Free some memory, and run the same command again.")
+    return run
+
+
+def _run_once(program: str, cwd: Path | None, timeout: float, heap: int) -> Run:
     with tempfile.TemporaryDirectory(prefix="festvox-postlex-") as scratch, tempfile.TemporaryFile() as errors:
         script, output = Path(scratch, "program.scm"), Path(scratch, "output")
         source = f'(set! postlex_out (fopen {quote(str(output))} "w"))\n{program}\n(fclose postlex_out)\n'
@@ -56,7 +69,7 @@ def run_festival(program: str, *, cwd: Path | None = None, timeout: float = 600.
             raise KeyboardInterrupt
         errors.seek(0)
         if status is None:
-            complaint = f"no answer in {timeout:.0f} seconds"
+            complaint = f"{_HUNG} {timeout:.0f} seconds"
         else:
             complaint = _complaint(status, errors.read().decode(errors="replace"))
         return Run(output.read_text("utf-8", "replace"), complaint)
@@ -65,17 +78,13 @@ def run_festival(program: str, *, cwd: Path | None = None, timeout: float = 600.
 def run_each(prelude: str, calls: Sequence[str], *, cwd: Path | None = None) -> Iterator[list[str] | str]:
     """Yield the lines that each call writes before a blank one, or Festival's complaint.
 
-    After a crash or a hang a new process takes the rest.
+    After a failure a new process takes the rest. A call that a signal cut short is tried once more.
     """
+    is_second_try = False  # of the first call
     while calls:
         longest = min(max(map(len, calls)), _LONGEST_CALL)
         timeout = PATIENCE + _SECONDS_PER_CHARACTER * longest
-        run = run_festival(
-            "\n".join([prelude, *_with_collections(calls)]),
-            cwd=cwd,
-            timeout=timeout,
-            heap=_CELLS_PER_CHARACTER * longest,
-        )
+        run = _run_once("\n".join([prelude, *_with_collections(calls)]), cwd, timeout, _CELLS_PER_CHARACTER * longest)
         done = 0
         lines: list[str] = []
         for line in run.output.split("\n")[:-1]:
@@ -84,14 +93,17 @@ def run_each(prelude: str, calls: Sequence[str], *, cwd: Path | None = None) -> 
             else:
                 yield lines
                 lines, done = [], done + 1
-        if done < len(calls):
+        tried_twice = is_second_try and done == 0
+        is_second_try = run.complaint.startswith((_KILLED, _CRASHED)) and not tried_twice
+        if done < len(calls) and not is_second_try:
             yield run.complaint or "it stopped early"
-        calls = calls[done + 1 :]
+            done += 1
+        calls = calls[done:]
 
 
 def is_transient(complaint: str) -> bool:
-    """Whether Festival hung or was killed, as it can be on a busy machine."""
-    return "no answer in" in complaint or f"signal {signal.SIGKILL:d}" in complaint
+    """Whether Festival hung or was killed or found no memory, as can happen on a busy machine."""
+    return any(cause in complaint for cause in (_HUNG, _KILLED, "failed to malloc"))
 
 
 def _with_collections(calls: Sequence[str]) -> Iterator[str]:
@@ -129,8 +141,12 @@ def _wait(process: subprocess.Popen[bytes], output: Path, timeout: float) -> int
 
 def _complaint(status: int, errors: str) -> str:
     """Return why Festival stopped, from its exit status and standard error; "" if all went well."""
+    if status - _SHELL_SIGNALS in range(1, signal.NSIG):
+        status = _SHELL_SIGNALS - status
+    if -status in _CRASHES and "bad_alloc" not in errors:  # C++ aborts when it finds no memory
+        return f"{_CRASHED} {-status}"
     if status < 0:
-        return f"it crashed with signal {-status}"
+        return f"{_KILLED} {-status}"
     if status == 0:
         return ""
     lines = [line.strip() for line in errors.splitlines() if not line.startswith(("closing a file", "-=-="))]

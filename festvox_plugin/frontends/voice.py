@@ -1,6 +1,7 @@
 """Choose a Festival voice, and ask it for its phones."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +11,20 @@ from festvox_plugin.frontends.festival import run_festival
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import PhoneSet
 from festvox_plugin.runtime.cache import content_digest, digest
+from festvox_plugin.runtime.notices import notify
 
 SUFFIX = "_postlex"  # of the rules' file in a FestVox voice
 
 _US_ENGLISH = ("cmu_us_slt_arctic_hts", "kal_diphone")  # their front ends differ only in kal's vowel reduction
 _KINDS = ("clunits", "ldom", "cg")  # FestVox builds prompts with the first that a voice has
+# What to do when Festival's complaint about a voice holds a pattern.
+_REMEDIES = {
+    r"open file .*/oald/": "It needs the OALD lexicon of UK English. Install festlex-oald, from Debian's non-free",
+    r"open file .*/cmu/": "It needs the CMU lexicon. Run: sudo apt install festlex-cmu",
+    r"/wsj\.wp39": "It needs Festival's English tagger. Run: sudo apt install festlex-poslex",
+    r"open file": "Put that file back, or install the package that has it",
+    r"unbound variable : voice_": "It is built on that other voice, so install that",
+}
 _VOICE_QUERY = r"""
 (format postlex_out "%l\n"
         (append (list (list 'language (Param.get 'Language))
@@ -63,8 +73,18 @@ def voice_files(directory: Path) -> list[Path]:
     return [path for path in paths if path.is_file()]
 
 
+def is_limited_domain(directory: Path) -> bool:
+    """Return whether FestVox's setup_ldom made `directory`. Such a voice borrows the lexicon of another."""
+    return any(directory.glob("festvox/*_*_ldom.scm")) and not voice_files(directory)
+
+
 def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
     """Return the voice of a FestVox directory as it is when prompts are built, or else as it speaks."""
+    if is_limited_domain(directory):
+        raise PostlexError(
+            f"{directory}: this is a limited-domain voice, which has no lexicon of its own for rules to attach to. "
+            "Make a voice of the same recordings with FestVox's setup_clunits or setup_cg."
+        )
     paths = voice_files(directory)
     if not paths:
         raise PostlexError(
@@ -74,6 +94,7 @@ def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
     trained = speaking and any(directory.glob("festival/trees/*_mcep.tree"))
     path = paths[-1] if trained else paths[0]
     name = path.stem.rpartition("_")[0]
+    notify(f"Running the voice's own Scheme, {path}, and the files that it loads.")
     selection = f"""(set! voice-locations
             (cons (cons (intern {quote(path.stem)}) (string-append (pwd) "/")) voice-locations))
         (load {quote(f"festvox/{path.name}")})
@@ -89,10 +110,9 @@ def load_voice(name: str, selection: str, directory: Path | None = None) -> Voic
     """
     run = run_festival(selection + _VOICE_QUERY, cwd=directory, timeout=120)
     if run.complaint:
-        raise PostlexError(
-            f"Festival cannot load the voice {name} ({run.complaint}). Install what it needs; "
-            "English voices need festlex-cmu and festlex-poslex."
-        )
+        remedies = (remedy for pattern, remedy in _REMEDIES.items() if re.search(pattern, run.complaint))
+        remedy = next(remedies, f"Mend its Scheme in {directory / 'festvox'}" if directory else "Install it again")
+        raise PostlexError(f"Festival cannot load the voice {name} ({run.complaint}). {remedy}.")
     description, *lines = run.output.rstrip().split("\n")
     answer = dict(parse(description, name)[0])
     silences, *phones = (line.split() for line in lines)

@@ -9,12 +9,20 @@ from festvox_plugin.formats.labels_json import NAME, output_folder, read_labels
 from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.frontends.analysis import analyse, speakable
 from festvox_plugin.frontends.festival import run_festival
-from festvox_plugin.frontends.voice import Voice, directory_voice, find_voice, load_voice, voice_files
+from festvox_plugin.frontends.voice import (
+    Voice,
+    directory_voice,
+    find_voice,
+    is_limited_domain,
+    load_voice,
+    voice_files,
+)
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Phones, phones_of
 from festvox_plugin.runtime.files import write_file
+from festvox_plugin.runtime.notices import notify
 from festvox_plugin.runtime.work import Work
 
 
@@ -66,7 +74,7 @@ def speaking_voice(voice: AnyPath | None, rules: AnyPath | None) -> Voice:
         folder = rules_file(rules).parent
         if (folder / NAME).exists():
             return voice_for_labels(read_labels(folder), None)
-    if voice and voice_files(Path(voice)):  # with its installed rules off
+    if voice and (voice_files(Path(voice)) or is_limited_domain(Path(voice))):  # with its installed rules off
         festvox = directory_voice(Path(voice).resolve(), speaking=True)
         return load_voice(festvox.name, f"{festvox.selection} (set! postlex_models nil)", festvox.directory)
     return find_voice(str(voice) if voice else None)
@@ -83,6 +91,8 @@ def voice_for_labels(labels: Labels, voice: AnyPath | None) -> Voice:
         )
     if voice is None and settings["voice_directory"] and any(labels.database.glob("festival/trees/*.tree")):
         voice = labels.database
+    if voice is None and settings["voice_directory"] and not voice_files(labels.database):
+        notify(f"The voice is no longer in {labels.database}, so a stock one speaks. Give its new place with --voice.")
     return speaking_voice(voice or settings["named_voice"], None)
 
 

@@ -1,6 +1,8 @@
 """Festival as the front end, in a subprocess."""
 
-from festvox_plugin import label
+import pytest
+
+from festvox_plugin import PostlexError, label
 from festvox_plugin.frontends import analysis as frontend
 from festvox_plugin.frontends import festival as process
 from festvox_plugin.frontends.analysis import analyse
@@ -33,3 +35,22 @@ def test_a_hang_of_festival_is_not_cached(tiny_database, four_words, tmp_path, m
         patched.setattr(frontend, "_dump", lambda *given: ["no answer in 20 seconds", *list(dump(*given))[1:]])
         assert len(label(tiny_database, tmp_path, four_words).summary["skipped"]) == 1
     assert label(tiny_database, tmp_path, four_words).summary["skipped"] == {}
+
+
+@pytest.mark.parametrize("name", ["TERM", "KILL", "ABRT"])
+def test_a_signal_that_comes_once_costs_no_utterance(voice, tmp_path, name):
+    prelude = f"""(set! postlex_rules_hooks (list (lambda (utt)
+        (if (string-equal (item.name (utt.relation.first utt 'Word)) "fine")
+            (system "mkdir {tmp_path}/once && kill -{name} $PPID"))
+        utt)))"""
+    utterances, skipped = analyse({word: word for word in ("apple", "fine", "zoo")}, voice, Work(), prelude=prelude)
+    assert (tmp_path / "once").exists()
+    assert ([utterance.tokens[0].word for utterance in utterances], skipped) == (["apple", "fine", "zoo"], {})
+
+
+def test_a_festival_that_is_killed_again_is_not_blamed_on_its_input(tmp_path):
+    kill = '(system "kill -TERM $PPID")'
+    (complaint,) = process.run_each("", [kill])
+    assert process.is_transient(complaint)
+    with pytest.raises(PostlexError, match="killed by signal 15, twice"):
+        process.run_festival(kill)
