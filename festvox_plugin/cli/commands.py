@@ -59,6 +59,7 @@ def build(
     crf_utterances: flags.CrfUtterances = True,
     crf_features: flags.CrfFeatures = None,
     crf_select: flags.CrfSelect = False,
+    force: flags.Force = False,
     jobs: flags.Jobs = None,
 ) -> None:
     """Label a database, and learn Festival rules from the labels."""
@@ -80,6 +81,7 @@ def label(
     rules: flags.Rules = None,
     discover: flags.Discover = True,
     corrections: flags.Corrections = None,
+    force: flags.Force = False,
     jobs: flags.Jobs = None,
 ) -> None:
     """Label a database: the first half of `build`."""
@@ -133,6 +135,7 @@ def validate(
     dictionary: flags.Dictionary = None,
     espeak: flags.Espeak = None,
     model: flags.Model = None,
+    force: flags.Force = False,
     jobs: flags.Jobs = None,
 ) -> None:
     """Test your own rules against the recordings."""

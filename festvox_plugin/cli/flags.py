@@ -77,6 +77,9 @@ Corrections = Annotated[
         rich_help_panel=_LABEL,
     ),
 ]
+Force = Annotated[
+    bool, Option("--force", help="Go on even if the texts do not fit the recordings.", rich_help_panel=_LABEL)
+]
 Predictor = Annotated[str, Option(metavar="cart|crf|map|sequence", help="See `compare`.", rich_help_panel=_LEARN)]
 Trees = Annotated[
     list[Path] | None,

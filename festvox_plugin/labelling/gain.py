@@ -44,7 +44,8 @@ def find_places(state: LabellingState, rule: Rule) -> list[Place]:
     for place in map(Place._make, variants.places(rule, variants.sites(rule).find(rule))):
         utterance = state.utterance_of[place.token]
         trusted = utterance in recordings.alignments and utterance not in recordings.untrusted
-        if trusted and place.token not in state.pinned:
+        is_evidence = trusted or (rule.word and place.token in state.odd_tokens)
+        if is_evidence and place.token not in state.pinned:
             by_token[place.token][place.form].append(place)
 
     places = []

@@ -40,6 +40,7 @@ class LabellingState:
         self.chosen = [Variant(token.canonical) for token in variants.tokens]
         self.scores: dict[int, VariantScores] = {}  # of each token's variants, when it last chose among several
         self.pinned = set(pins or ())  # tokens that may not change
+        self.odd_tokens: set[int] = set()  # in untrusted utterances, yet evidence for how their own word is said
         for number, phones in (pins or {}).items():
             self.choose(number, phones)
 

@@ -28,6 +28,7 @@ class Options:
     rules: Sequence[AnyPath] = ()
     discover: bool = True
     corrections: Sequence[AnyPath] = ()
+    force: bool = False  # go on although the texts do not fit the recordings
     # Learning
     predictor: str = "cart"
     trees: Sequence[AnyPath] = ()
