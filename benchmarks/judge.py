@@ -1,4 +1,4 @@
-"""An independent judge: PocketSphinx's own decoder chooses between two pronunciations from the audio."""
+"""A judge with our acoustic model but its own search: PocketSphinx chooses between two pronunciations."""
 
 from typing import NamedTuple
 

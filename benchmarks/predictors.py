@@ -1,4 +1,4 @@
-"""Each predictor, trained on arctic_a*: agreement of Festival with Python, the independent judge and synthesis cost.
+"""Each predictor, trained on arctic_a*: agreement of Festival with Python, PocketSphinx's verdict and synthesis cost.
 
 Usage: python -m benchmarks.predictors FOLDER [PREDICTOR ...], where FOLDER was labelled from arctic_a* alone.
 """

@@ -25,7 +25,7 @@ class HeldOut:
 
 
 def held_out(examples: Examples, trainer: Trainer[Any], work: Work, *, probabilities: bool = False) -> HeldOut:
-    """Cross-validate. A trainer that chooses its own settings does so again inside each fold."""
+    """Cross-validate. Whatever `trainer.train` chooses, it chooses again in each fold; the rules stay the same."""
     folds = examples.folds(FOLDS)
 
     def test(fold: int) -> list[tuple[Phones, float]]:
