@@ -33,9 +33,12 @@ class CacheKeys(NamedTuple):
 
 
 def cache_keys(
-    database: Database, options: Options, voice: str, corrections: list[Path], work: Work, *, learning: bool
+    database: Database, options: Options, context: str, corrections: list[Path], work: Work, *, learning: bool
 ) -> CacheKeys:
-    """Digest the program, the options, the texts, the recordings, the corrections and the `voice`'s fingerprint."""
+    """Digest the program, the options, the texts, the recordings, the corrections and the `context`.
+
+    `context` is the voice's fingerprint, and the path by which the output folder names the database.
+    """
     left_out = (*_LEARNING_OPTIONS, "jobs", "corrections")
     labelling_options = [field.name for field in fields(Options) if field.name not in left_out]
     files = [*database.audio.values(), *corrections]
@@ -43,7 +46,7 @@ def cache_keys(
     labels = digest(
         program_digest(),
         _option_values(options, labelling_options),
-        voice,
+        context,
         database.texts,
         sorted(database.skipped.items()),
         database.spare,

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -12,19 +12,26 @@ from threadpoolctl import threadpool_limits
 from festvox_plugin.api.cache_keys import CacheKeys, cache_keys
 from festvox_plugin.api.writing import Labelled, Output, cached_labels, learn_and_write, write_verdicts
 from festvox_plugin.database.layouts import read_database
-from festvox_plugin.formats.labels_json import NAME, output_folder, read_labels
+from festvox_plugin.formats.labels_json import (
+    database_name,
+    is_output_folder,
+    output_folder,
+    read_labels,
+    stored_labels,
+)
 from festvox_plugin.frontends.corpus import Corpus, choose_front_end, read_corpus
 from festvox_plugin.frontends.festival import is_transient
-from festvox_plugin.labelling.models import SPEAKER_FILE
+from festvox_plugin.labelling.models import SPEAKER_FILE, intact_speaker_file
 from festvox_plugin.outputs.folder import Folder, open_folder
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels, Verdict
 from festvox_plugin.records.options import AnyPath, Options
 from festvox_plugin.review.correction_collector import CorrectionCollector
 from festvox_plugin.review.edits import correction_files
-from festvox_plugin.runtime.cache import Cache
+from festvox_plugin.review.withdrawals import correct_again, correct_aligned
 from festvox_plugin.runtime.interrupts import plain_interrupts
 from festvox_plugin.runtime.memory import collecting_seldom, release_memory
+from festvox_plugin.runtime.notices import notify
 from festvox_plugin.runtime.work import Progress, Work
 
 _DEFAULTS = Options()
@@ -51,22 +58,21 @@ def learn(
     """Learn a predictor: the second half of `build`. `source` is an output folder, or holds transcriptions."""
     work, source = Work(options.jobs, progress), Path(source)
     built = output_folder(source)
-    if not (built / NAME).exists() or (built != source and _is_from_transcriptions(built)):
+    if not is_output_folder(built) or (built != source and _is_from_transcriptions(built)):
         from festvox_plugin.labelling.transcribed import labels_from_transcriptions
 
         labels = labels_from_transcriptions(source, options, work)
         with _opened(Path(out or labels.database / "postlex"), work) as folder:
-            return _correct_and_learn(folder, labels, b"", correction_files(folder), options, work)
+            return _correct_and_learn(folder, labels, b"", [], options, work)
 
     target = Path(out or built)
     corrections = []
-    if target.resolve() != built.resolve() and os.access(built, os.W_OK):
-        with open_folder(built, work) as folder:
+    if target.resolve() != built.resolve():
+        with open_folder(built, work) if os.access(built, os.W_OK) else nullcontext(Folder(built)) as folder:
             corrections = correction_files(folder)
     with _opened(target, work) as folder:
-        speaker_model = (built / SPEAKER_FILE).read_bytes() if (built / SPEAKER_FILE).exists() else b""
         labels = read_labels(built)
-        return _correct_and_learn(folder, labels, speaker_model, corrections + correction_files(folder), options, work)
+        return _correct_and_learn(folder, labels, _speaker_model(built, labels), corrections, options, work)
 
 
 def validate(
@@ -94,7 +100,8 @@ def _build(root: Path, out: AnyPath | None, options: Options, work: Work, *, lea
     front_end = choose_front_end(database, options)
     with _opened(Path(out or root / "postlex"), work) as folder:
         corrections = [*correction_files(folder), *map(Path, options.corrections)]
-        keys = cache_keys(database, options, front_end.voice.fingerprint, corrections, work, learning=learning)
+        context = front_end.voice.fingerprint + database_name(database.root, folder.path)
+        keys = cache_keys(database, options, context, corrections, work, learning=learning)
         if folder.is_current(keys.output):
             return Output(folder.path, json.loads((folder.path / "summary.json").read_bytes()))
 
@@ -102,12 +109,14 @@ def _build(root: Path, out: AnyPath | None, options: Options, work: Work, *, lea
         if labelled is None:
             with work.in_thread(_import_slow_modules):
                 corpus = read_corpus(database, front_end, work, folder.cache)
-            labelled = _label(corpus, corrections, keys, options, work, folder.cache)
+            labelled = _label(corpus, corrections, keys, options, work, folder)
             release_memory()
         return learn_and_write(folder, labelled, options, work, learning=learning)
 
 
-def _label(corpus: Corpus, files: list[Path], keys: CacheKeys, options: Options, work: Work, cache: Cache) -> Labelled:
+def _label(
+    corpus: Corpus, files: list[Path], keys: CacheKeys, options: Options, work: Work, folder: Folder
+) -> Labelled:
     """Label a corpus, holding fixed the tokens that the correction `files` name."""
     from festvox_plugin.labelling.stages import label_corpus
 
@@ -115,21 +124,35 @@ def _label(corpus: Corpus, files: list[Path], keys: CacheKeys, options: Options,
         corpus.utterances, corpus.database.texts, corpus.database.audio, corpus.voice.phone_set
     )
     corrections = checker.gather(files)
-    result = label_corpus(corpus, options, work, cache, corrections.pins())
+    result = label_corpus(corpus, options, work, folder.cache, corrections.pins())
     if any(is_transient(reason) for reason in corpus.skipped.values()):
         keys = CacheKeys()  # a passing failure is not cached, so the next build tries again
-    return Labelled(corrections.apply(result.labels), result.speaker_model, keys)
+    lasting = [path for path in map(Path, options.corrections) if path.resolve().parent != folder.path.resolve()]
+    old = stored_labels(folder.path) if corrections.tokens else None
+    return Labelled(correct_aligned(result.labels, corrections, lasting, old), result.speaker_model, keys)
 
 
 def _correct_and_learn(
-    folder: Folder, labels: Labels, speaker_model: bytes, files: list[Path], options: Options, work: Work
+    folder: Folder, labels: Labels, speaker_model: bytes, inherited: list[Path], options: Options, work: Work
 ) -> Output:
-    """Apply the correction `files`, and those of the options, to finished labels. Then learn and write."""
-    corrections = CorrectionCollector.of(labels).gather([*files, *map(Path, options.corrections)])
-    return learn_and_write(folder, Labelled(corrections.apply(labels), speaker_model), options, work, learning=True)
+    """Correct finished labels, learn and write. `inherited` are the correction files of another output folder."""
+    files = [*inherited, *correction_files(folder), *map(Path, options.corrections)]
+    labels = correct_again(labels, CorrectionCollector.of(labels).gather(files), files, inherited)
+    return learn_and_write(folder, Labelled(labels, speaker_model), options, work, learning=True)
+
+
+def _speaker_model(folder: Path, labels: Labels) -> bytes:
+    """Return the content of speaker.npz, which `learn` only passes on; empty if there is none, or it is damaged."""
+    content = intact_speaker_file(folder)
+    if not content and labels.settings["method"] is not None:
+        notify(f"{folder / SPEAKER_FILE} is missing or damaged. Only --speaker needs it; `build` makes it again.")
+    return content
 
 
 def _is_from_transcriptions(folder: Path) -> bool:
+    """Return whether `learn` made this output folder from transcriptions. Either of two files can tell."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return json.loads((folder / "summary.json").read_bytes())["settings"]["method"] is None
     return read_labels(folder).settings["method"] is None
 
 

@@ -21,6 +21,8 @@ from festvox_plugin.records.summary import Summary
 from festvox_plugin.runtime.files import write_file
 from festvox_plugin.runtime.work import Work
 
+_MOST_NAMED = 8  # files in the warnings
+
 
 @dataclass(frozen=True, slots=True)
 class Output:
@@ -52,6 +54,7 @@ def cached_labels(folder: Folder, keys: CacheKeys) -> Labelled | None:
 
 def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: Work, *, learning: bool) -> Output:
     """Train the predictor if `learning`, and replace the folder's content in one step."""
+    from festvox_plugin.review.clips import missing_audio_warnings
     from festvox_plugin.review.report import format_report, gather_report_audio
 
     labels, speaker_model, keys = labelled
@@ -70,7 +73,9 @@ def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: 
         texts, evidence = described()
 
     predictor = learned.predictor if learned else None
-    report = format_report(labels, summary, evidence, predictor, texts.get("likelihood.svg", ""))
+    # These warnings are about this run alone, so summary.json does not keep them.
+    shown = summary | {"warnings": summary["warnings"] + missing_audio_warnings(labels, "the report lacks their sound")}
+    report = format_report(labels, shown, evidence, predictor, texts.get("likelihood.svg", ""))
     files: list[File] = [(NAME, stored), *texts.items()]
     if learned:
         files += learned.files
@@ -78,7 +83,7 @@ def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: 
         files.append((SPEAKER_FILE, speaker_model))
     files += [("report.html", report), ("summary.json", format_summary(summary))]
     moved = folder.commit(keys.output, files)
-    return Output(folder.path, summary | {"warnings": summary["warnings"] + _notes(labels, moved)})
+    return Output(folder.path, shown | {"warnings": shown["warnings"] + _kept_notes(moved)})
 
 
 def write_verdicts(folder: Folder, verdicts: list[Verdict]) -> None:
@@ -87,12 +92,16 @@ def write_verdicts(folder: Folder, verdicts: list[Verdict]) -> None:
     write_file(folder.path / "validation.svg", likelihood_curve(verdicts))
 
 
-def _notes(labels: Labels, moved: list[Path]) -> list[str]:
-    """Return the warnings about this run alone, which summary.json does not keep."""
-    notes = [f"{path.name} had been edited, so it was kept as {path}." for path in moved]
-    audio = labels.utterances[0].audio
-    if audio and not audio.exists():
-        notes.append(f"{audio} is gone, so the report has no audio. Put the database back, or build from where it is.")
+def _kept_notes(moved: list[Path]) -> list[str]:
+    """Return a warning for each file or link that was set aside, up to a few."""
+    notes = [
+        f"{path.name} was a link, and nothing is written through one. It was kept as {path}."
+        if path.is_symlink()
+        else f"{path.name} may hold your edits, so it was kept as {path}."
+        for path in moved[:_MOST_NAMED]
+    ]
+    if len(moved) > _MOST_NAMED:
+        notes.append(f"{len(moved) - _MOST_NAMED} more files were kept in edited/.")
     return notes
 
 

@@ -17,7 +17,7 @@ from festvox_plugin.festvox.voice_files import without_hook
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.version import FORMAT, check_format
 from festvox_plugin.runtime.cache import content_digest, digest
-from festvox_plugin.runtime.files import encoded, write_file
+from festvox_plugin.runtime.files import encoded, is_plain_name, write_file
 
 BACKUP = "postlex-backup"
 
@@ -88,7 +88,7 @@ def _read_journal(root: Path) -> _Journal:
         stored = json.loads(path.read_bytes())
         check_format(stored["format"], path)
         journal = _Journal(**stored)
-        if not all(_is_plain_name(name) for name in [*journal.files.keys(), *journal.folders]):
+        if not all(is_plain_name(name) for name in [*journal.files.keys(), *journal.folders]):
             raise PostlexError(
                 f"{path}: it names a path outside the voice directory, so nothing was changed. "
                 "The originals are in files/ beside it; copy them back."
@@ -100,11 +100,6 @@ def _read_journal(root: Path) -> _Journal:
         raise PostlexError(
             f"{path}: the file is damaged. The originals are in files/ beside it; copy them back."
         ) from None
-
-
-def _is_plain_name(name: str) -> bool:
-    """Return whether `name` is a relative path that only leads down."""
-    return "\0" not in name and all(part not in ("", ".", "..") for part in name.split("/"))
 
 
 def _require_inside(root: Path, journal: _Journal) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -9,24 +10,22 @@ from typing import Any
 from festvox_plugin.formats.pronunciations import format_syllables, parse_syllables
 from festvox_plugin.formats.scheme_source import word_features
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, Verdict
+from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, Uncorrected, Verdict
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import PhoneSet, Token, Utterance, phones_of
 from festvox_plugin.records.version import FORMAT, check_format
 
 NAME = "labels.json"
 
+_REBUILD = "Run the `build`, `label` or `learn` that made this folder again. Your corrections will be kept."
+_SETTINGS = {"voice", "named_voice", "voice_directory", "dictionary", "method"}  # that every release has written
+
 
 def format_labels(labels: Labels, folder: Path) -> str:
-    """Return the labels.json of the output folder `folder`, with an utterance on each line.
-
-    A folder inside its database names it by a relative path, so that the two can move together.
-    """
-    database = labels.database.resolve()
-    inside = folder.resolve().is_relative_to(database)
+    """Return the labels.json of the output folder `folder`, with an utterance on each line."""
     head = {
         "format": FORMAT,
-        "database": "../" * len(folder.resolve().relative_to(database).parts) if inside else str(database),
+        "database": database_name(labels.database, folder),
         "settings": labels.settings,
         "phone_set": {
             "name": labels.phone_set.name,
@@ -43,8 +42,25 @@ def format_labels(labels: Labels, folder: Path) -> str:
     pairs = zip(labels.utterances, labels.analyses, strict=True)
     rows = (_format_utterance(utterance, analysis, labels.database) for utterance, analysis in pairs)
     lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
+    if labels.uncorrected:
+        head["uncorrected"] = _format_uncorrected(labels)
     unclosed_head = json.dumps(head).removesuffix("}")
     return f'{unclosed_head}, "utterances": [\n{lines}\n]}}\n'
+
+
+def database_name(database: Path, folder: Path) -> str:
+    """Return how an output folder names its database: from inside by a relative path, so that they move together."""
+    database, folder = database.resolve(), folder.resolve()
+    return "../" * len(folder.relative_to(database).parts) if folder.is_relative_to(database) else str(database)
+
+
+def _format_uncorrected(labels: Labels) -> list[dict[str, Any]]:
+    """Return the JSON object of each corrected utterance as it was before."""
+    analyses = {analysis.id: analysis for analysis in labels.analyses}
+    return [
+        _format_utterance(utterance, analyses[name], labels.database) | {"lasting_files": files}
+        for name, (utterance, files) in sorted(labels.uncorrected.items())
+    ]
 
 
 def _format_utterance(utterance: LabelledUtterance, analysis: Utterance, database: Path) -> dict[str, Any]:
@@ -71,7 +87,12 @@ def _format_utterance(utterance: LabelledUtterance, analysis: Utterance, databas
 def output_folder(path: AnyPath) -> Path:
     """Return `path`, or its postlex/ folder if it is a database that has one."""
     path = Path(path)
-    return path / "postlex" if not (path / NAME).exists() and (path / "postlex" / NAME).exists() else path
+    return path / "postlex" if not is_output_folder(path) and is_output_folder(path / "postlex") else path
+
+
+def is_output_folder(path: Path) -> bool:
+    """Return whether labels were written to `path`, even if labels.json has been lost since."""
+    return (path / NAME).exists() or all((path / name).exists() for name in ("tokens.tsv", "summary.json"))
 
 
 def read_labels(folder: Path) -> Labels:
@@ -79,10 +100,17 @@ def read_labels(folder: Path) -> Labels:
     try:
         data = (folder / NAME).read_bytes()
     except OSError as error:
-        raise PostlexError(
-            f"{folder / NAME}: {error.strerror}. Give the output folder of `build` or `label`."
-        ) from None
+        is_lost = isinstance(error, FileNotFoundError) and is_output_folder(folder)
+        remedy = _REBUILD if is_lost else "Give the output folder of `build` or `label`."
+        raise PostlexError(f"{folder / NAME}: {error.strerror}. {remedy}") from None
     return parse_labels(data, folder)
+
+
+def stored_labels(folder: Path) -> Labels | None:
+    """Return the labels of an output folder, or None if they are missing or damaged."""
+    with suppress(PostlexError):
+        return read_labels(folder)
+    return None
 
 
 def parse_labels(data: bytes, folder: Path) -> Labels:
@@ -92,7 +120,17 @@ def parse_labels(data: bytes, folder: Path) -> Labels:
         check_format(stored["format"], folder / NAME)
         database = (folder / stored["database"]).resolve()
         pairs = [_parse_utterance(row, stored["features"], database) for row in stored["utterances"]]
+        if not pairs or not stored["settings"].keys() >= _SETTINGS:
+            raise ValueError
+        uncorrected = {
+            row["id"]: Uncorrected(
+                _parse_utterance(row, stored["features"], database)[0],
+                {int(position): file for position, file in row["lasting_files"].items()},
+            )
+            for row in stored.get("uncorrected", ())
+        }
         return Labels(
+            uncorrected=uncorrected,
             database=database,
             phone_set=PhoneSet(**stored["phone_set"]),
             utterances=[utterance for utterance, _ in pairs],
@@ -102,7 +140,7 @@ def parse_labels(data: bytes, folder: Path) -> Labels:
             **{name: stored[name] for name in ("settings", "rules", "changes", "skipped", "unknown_words", "warnings")},
         )
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise PostlexError(f"{folder / NAME}: the file is damaged. Run `build` or `label` again.") from None
+        raise PostlexError(f"{folder / NAME}: the file is damaged. {_REBUILD}") from None
 
 
 def _parse_utterance(row: dict[str, Any], features: list[str], database: Path) -> tuple[LabelledUtterance, Utterance]:

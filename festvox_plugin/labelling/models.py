@@ -3,7 +3,9 @@
 import io
 import json
 import zipfile
+import zlib
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -134,18 +136,28 @@ def format_speaker(choice: ModelChoice, recordings: AlignedRecordings) -> bytes:
     return file.getvalue()
 
 
+def intact_speaker_file(folder: Path) -> bytes:
+    """Return the content of an output folder's speaker.npz; empty if it is missing or fails its checksums."""
+    with suppress(OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile):
+        content = (folder / SPEAKER_FILE).read_bytes()
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if archive.testzip() is None:
+                return content
+    return b""
+
+
 def read_speaker(folder: Path) -> SavedSpeaker:
     """Load the speaker.npz of an output folder."""
     path = folder / SPEAKER_FILE
     try:
-        with np.load(path) as stored:
+        with np.load(io.BytesIO(intact_speaker_file(folder))) as stored:
             head = json.loads(str(stored["head"]))
             check_format(head["format"], path)
             statistics = SpeakerStatistics(stored["counts"], stored["sums"], stored["squares"])
             transform = stored["transform"]
         choice = ModelChoice(head["model"], head["stand_ins"])
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        raise PostlexError(f"{path}: missing or damaged. Give the output folder of `build` or `label`.") from None
+    except (ValueError, KeyError, TypeError, EOFError):
+        raise PostlexError(f"{path}: missing or damaged. Run `build` or `label` into this folder again.") from None
     acoustics = choice.acoustics() or from_speaker(tie_by_neighbour(list(choice.stand_ins)), statistics)
     if acoustics.expected.shape != statistics.sums.shape:
         raise PostlexError(f"{path}: it was trained with another model than is now in {choice.directory}. Build again.")

@@ -54,6 +54,13 @@ class LabelledUtterance:
         return [(starts[position], ends[position]) for position in range(1, len(self.tokens) + 1)]
 
 
+class Uncorrected(NamedTuple):
+    """An utterance as it was before a person corrected it."""
+
+    utterance: LabelledUtterance
+    lasting_files: dict[int, str]  # by position, the file of each correction that `learn` would not find again
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Verdict:
     """What validation made of one rule."""
@@ -87,6 +94,7 @@ class Labels:
     skipped: dict[str, str] = field(default_factory=dict)
     unknown_words: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    uncorrected: dict[str, Uncorrected] = field(default_factory=dict)  # by id, of the utterances with corrections
 
     def has_stress(self) -> bool:
         """Return whether the front end marks stress. Sphinx's dictionaries do not."""

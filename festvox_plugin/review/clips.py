@@ -6,13 +6,24 @@ from typing import Any
 from align.features.frames import SAMPLE_RATE
 from festvox_plugin.database.audio import read_audio
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.labels import LabelledUtterance
+from festvox_plugin.records.labels import LabelledUtterance, Labels
 from festvox_plugin.review.html import audio_url
 
 _CONTEXT = 0.35  # seconds on either side
 _LONGEST_TOKEN = 2  # seconds that are played of it
 _HALF_WINDOW = 0.035  # seconds analysed on either side of a formant measurement
 _FORMANT_CEILING = 5250  # Hz
+
+
+def missing_audio_warnings(labels: Labels, consequence: str) -> list[str]:
+    """Return a warning that says the `consequence`, if recordings are no longer where they were labelled."""
+    missing = [utterance.audio for utterance in labels.utterances if utterance.audio and not utterance.audio.exists()]
+    if not missing:
+        return []
+    return [
+        f"Recordings are gone ({len(missing)}), such as {missing[0]}, so {consequence}. "
+        "If the database has moved, run `build` on it where it is now, with this folder as --out."
+    ]
 
 
 def clip(utterance: LabelledUtterance, position: int) -> dict[str, Any]:

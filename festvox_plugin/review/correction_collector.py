@@ -14,7 +14,7 @@ from festvox_plugin.records.labels import Labels, Segment, even_segments, with_e
 from festvox_plugin.records.speech import Phones, PhoneSet, Utterance, phones_of
 from festvox_plugin.records.syllables import edit_distance
 from festvox_plugin.review.correction_tables import read_corrections
-from festvox_plugin.review.corrections import UNDETERMINED_MARKS, Correction, Corrections
+from festvox_plugin.review.corrections import NOT_APPLIED, UNDETERMINED_MARKS, Correction, Corrections
 
 _SILENT = ("", "sil", "sp", "pau", "h#", "#")
 _SAME_TIME = 0.0005  # seconds between boundaries that count as one
@@ -43,30 +43,41 @@ class CorrectionCollector:
 
     def gather(self, paths: Iterable[Path]) -> Corrections:
         """Read tables, TextGrids and folders of TextGrids, in order, and return all the corrections so far."""
+        tokens, files = dict(self._corrections.tokens), self._corrections.files
         for path in paths:
-            if path.is_dir():
-                self.gather(child for child in sorted(path.iterdir()) if child.suffix.lower() == ".textgrid")
-            elif path.suffix.lower() == ".textgrid":
-                self._add_textgrid(path)
-            else:
-                for correction in read_corrections(path):
-                    self.take(correction)
+            self._corrections.tokens = {}
+            self._read(path)
+            tokens |= self._corrections.tokens
+            files |= dict.fromkeys(self._corrections.tokens, path)
+        self._corrections.tokens = tokens
         return self._corrections
+
+    def _read(self, path: Path) -> None:
+        """Take the corrections of one table, TextGrid or folder of TextGrids."""
+        if path.is_dir():
+            for child in sorted(path.iterdir()):
+                if child.suffix.lower() == ".textgrid":
+                    self._add_textgrid(child)
+        elif path.suffix.lower() == ".textgrid":
+            self._add_textgrid(path)
+        else:
+            for correction in read_corrections(path):
+                self.take(correction)
+
+    def _refuse(self, place: object, reason: str) -> None:
+        self._corrections.warnings.append(f"{place}{NOT_APPLIED}{reason}")
 
     def take(self, correction: Correction) -> None:
         """Accept one correction, or warn that it does not fit. A phone that the voice lacks raises PostlexError."""
         name, position, word, realised, prompt, place = correction
         words = self._words(name)
         if words is None:
-            self._corrections.warnings.append(f"{place}: not applied, since {name} is not among the usable utterances.")
+            self._refuse(place, f"{name} is not among the usable utterances.")
         elif prompt and letters(prompt) != letters(self._texts[name]):
-            self._corrections.warnings.append(
-                f"{place}: not applied, since the prompt of {name} has changed. Correct it again."
-            )
+            self._refuse(place, f"the prompt of {name} has changed. Correct it again.")
         elif not 0 < position <= len(words) or (word and letters(word) != words[position - 1]):
-            self._corrections.warnings.append(
-                f'{place}: not applied, since {name} has no word "{word or "…"}" at position {position}. '
-                "Check the row against tokens.tsv."
+            self._refuse(
+                place, f'{name} has no word "{word or "…"}" at position {position}. Check the row against tokens.tsv.'
             )
         else:
             self._corrections.tokens[name, position] = realised and tuple(
@@ -97,7 +108,7 @@ class CorrectionCollector:
         else:
             self._take_phones(path, words, intervals)
             return
-        self._corrections.warnings.append(f"{path}: not applied, since {stale}. Delete it to get a new one.")
+        self._refuse(path, f"{stale}. Delete it to get a new one.")
 
     def _has_length(self, name: str, seconds: float) -> bool:
         """Return whether an utterance's recording is about this long. One that cannot be read passes."""

@@ -1,11 +1,13 @@
 """What a person has said that tokens were, and how that is applied to the labels."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from festvox_plugin.records.labels import LabelledUtterance, Labels, Segment, even_segments
 from festvox_plugin.records.speech import Phones
 
+NOT_APPLIED = ": not applied, since "  # in the warning about a correction that does not fit
 UNDETERMINED = "undetermined"
 UNDETERMINED_MARKS = (UNDETERMINED, "?")  # what a listener who cannot tell may write
 
@@ -28,6 +30,7 @@ class Corrections:
     tokens: dict[tuple[str, int], Phones | None] = field(default_factory=dict)  # by utterance id and position
     segments: dict[str, tuple[Segment, ...]] = field(default_factory=dict)  # times from TextGrids
     warnings: list[str] = field(default_factory=list)
+    files: dict[tuple[str, int], Path] = field(default_factory=dict)  # the file or folder that gave each of `tokens`
 
     def pins(self) -> dict[tuple[str, int], Phones]:
         """Return the phones that the aligner must keep, by utterance id and position."""

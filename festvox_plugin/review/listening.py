@@ -22,10 +22,12 @@ from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import Token, phones_of
 from festvox_plugin.records.version import FORMAT
+from festvox_plugin.review.clips import missing_audio_warnings
 from festvox_plugin.review.html import audio_url, format_page
 from festvox_plugin.review.scales import PASSAGE_SCALES, SCALES, SENTENCE_SCALES
 from festvox_plugin.runtime.cache import digest
 from festvox_plugin.runtime.files import write_file
+from festvox_plugin.runtime.notices import notify
 from festvox_plugin.runtime.work import Progress, Work
 
 FOLDER = "listening"
@@ -77,6 +79,8 @@ def listen(
     waves = {system: dict(zip(names, wavs, strict=True)) for system, wavs in zip(SYSTEMS, spoken, strict=True)}
     recordings = (utterance.audio for utterance, _ in labels.trusted() if utterance.id not in names)
     references = [path for path in recordings if path and path.exists()][:_REFERENCES]
+    for warning in missing_audio_warnings(labels, "listeners cannot compare with them"):
+        notify(warning)
     trials = [(number, system) for number in range(len(items)) for system in SYSTEMS]
     generator.shuffle(trials)
     return _write_test(folder / FOLDER, trials, items, pool, waves, references)

@@ -1,6 +1,7 @@
 """Keep finished work, under the digest of all that it was made from."""
 
 import hashlib
+import re
 from contextlib import suppress
 from functools import cache
 from importlib.resources import files
@@ -9,6 +10,7 @@ from pathlib import Path
 from festvox_plugin.runtime.files import write_file
 
 _CHECKSUM_BYTES = 20  # an entry is the SHA-1 digest of its content, then the content
+_ENTRY_NAME = re.compile(r"\.?[0-9a-f]{40}(\.\d+\.\d+)?$")  # or that of its draft
 
 
 def digest(*parts: object) -> str:
@@ -63,11 +65,11 @@ class Cache:
             write_file(self._folder / self._name(key), bytes.fromhex(digest(content)) + content)
 
     def prune(self) -> None:
-        """Delete the entries that have not been asked for."""
+        """Delete the entries that have not been asked for. Other files stay, since the folder may be a link."""
         if self._folder is None:
             return
         for path in self._folder.glob("*"):
-            if path.name not in self._used:
+            if path.name not in self._used and _ENTRY_NAME.match(path.name):
                 with suppress(OSError):
                     path.unlink()
 

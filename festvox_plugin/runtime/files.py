@@ -26,6 +26,11 @@ def encoded(content: str | bytes) -> bytes:
     return content if isinstance(content, bytes) else content.encode(errors="backslashreplace")
 
 
+def is_plain_name(name: str) -> bool:
+    """Return whether `name` is a relative path that only leads down."""
+    return "\0" not in name and all(part not in ("", ".", "..") for part in name.split("/"))
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn a failure to write at `path`, such as a full disk, into our own error."""
