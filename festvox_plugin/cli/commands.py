@@ -181,6 +181,22 @@ def compare(
     show.result(show.with_progress(api.compare, folder, voice=voice, jobs=jobs), show.comparison, as_json=json)
 
 
+@app.command(name="voice")
+def build_voice(
+    database: flags.Database,
+    out: Annotated[Path, Option(metavar="VOICE_DIR", help="A new folder, or one that this command began.")],
+    words: flags.Words = None,
+    model: flags.Model = None,
+    variants: flags.Variants = None,
+    rules: flags.Rules = None,
+    corrections: flags.Corrections = None,
+    predictor: flags.Predictor = "cart",
+    jobs: flags.Jobs = None,
+) -> None:
+    """Build a whole ClusterGen voice, with our labels and rules. Needs FestVox."""
+    show.built_voice(show.with_progress(api.build_voice, database, out, _options(locals())))
+
+
 @app.command()
 def install(
     voice_dir: flags.VoiceDirectory,
@@ -191,7 +207,8 @@ def install(
     """Put labels, prompts and rules into a FestVox voice."""
     show.warnings(show.with_progress(api.install, voice_dir, source))
     show.line(
-        "Installed. Go on with build_utts. Next time, ./bin/do_postlex builds and installs; `uninstall` undoes it."
+        "Installed. Go on with ./bin/build_cg_voice, or step by step from build_utts. "
+        "Next time, ./bin/do_postlex builds and installs; `uninstall` undoes it."
     )
 
 

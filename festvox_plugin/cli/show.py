@@ -15,6 +15,7 @@ from festvox_plugin.runtime.interrupts import plain_interrupts
 
 if TYPE_CHECKING:
     from festvox_plugin.api.checking import Fault
+    from festvox_plugin.api.voice_building import BuiltVoice
     from festvox_plugin.api.writing import Output
     from festvox_plugin.outputs.speaking import Change
     from festvox_plugin.records.labels import Verdict
@@ -133,6 +134,18 @@ def _next_command(summary: "Summary", folder: Path, database: Path) -> str:
     if summary["settings"]["dictionary"] or summary["settings"].get("espeak"):
         return f"evaluate {typed(folder)}"
     return f'say "The end of the road" --rules {typed(folder)}'
+
+
+def built_voice(voice: "BuiltVoice") -> None:
+    """Print the result of `voice`, and how to speak with it."""
+    for name, reason in list(voice.left_out.items())[:_MOST_ROWS]:
+        line(f"Left out {name}: {reason}")
+    if len(voice.left_out) > _MOST_ROWS:
+        line(f"{len(voice.left_out) - _MOST_ROWS} more were left out. logs/left-out.tsv lists them all.")
+    warnings(voice.warnings)
+    line(f"\nBuilt {voice.name} from {voice.utterances} utterances. Listen to {voice.sample}. Next:")
+    line(f'  festvox-postlex say "The end of the road" --rules {typed(voice.directory)}')
+    line(f"  cd {typed(voice.directory)} && festival festvox/{voice.name}.scm '(voice_{voice.name})'")
 
 
 def faults(all_faults: Sequence["Fault"]) -> None:

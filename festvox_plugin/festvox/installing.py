@@ -3,9 +3,19 @@
 from pathlib import Path
 
 from festvox_plugin.database.prompts import read_prompts
-from festvox_plugin.festvox.journal import BACKUP, replace_files, restore
+from festvox_plugin.festvox.journal import BACKUP, replace_files
+from festvox_plugin.festvox.lab_link import restore_with_link, set_link_aside
 from festvox_plugin.festvox.prompts import prompt_files
-from festvox_plugin.festvox.voice_files import SCRIPT, build_script, label_files, labelled_prompt_list, rule_files
+from festvox_plugin.festvox.voice_files import (
+    DO_BUILD,
+    LABELLED_LIST,
+    SCRIPT,
+    build_script,
+    guarded_do_build,
+    label_files,
+    labelled_prompt_list,
+    rule_files,
+)
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.voice import directory_voice
 from festvox_plugin.outputs.folder import open_folder
@@ -32,21 +42,24 @@ def install(voice_directory: AnyPath, source: AnyPath | None = None, *, progress
         )
     files = dict([*prompts, *label_files(labels, failed), *rule_files(root, voice, rules), (SCRIPT, build_script())])
     left_out = sorted(name for name in {*failed, *labels.skipped} if "/" not in name)
-    stale = _existing_labels(root, left_out)  # another labeller's would not fit the new state names
     suspect = [utterance.id for utterance in labels.utterances if utterance.suspect]
     if left_out or suspect:
         usable = {utterance.id for utterance in labels.utterances} - {*failed, *suspect}
         files.update(labelled_prompt_list(root, usable))
 
     with writing(root):
-        warnings = restore(root)
+        warnings = restore_with_link(root)
+        set_link_aside(root)
+        files.update(guarded_do_build(root))
+        stale = _existing_labels(root, left_out)  # another labeller's would not fit the new state names
         replace_files(root, files, stale)
-        (root / SCRIPT).chmod(0o755)
+        for script in files.keys() & {SCRIPT, DO_BUILD}:
+            (root / script).chmod(0o755)
     warnings += [f"{name} was left out: {reason}" for name, reason in failed.items()]
     if left_out or suspect:
         warnings.append(
             f"Prompts with no labels: {len(left_out)}. Suspect ones: {len(suspect)}. "
-            "etc/txt.done.data.labelled lists the rest; build the voice from that."
+            f"{LABELLED_LIST} lists the rest; build the voice from that."
         )
     return warnings
 
@@ -57,7 +70,7 @@ def uninstall(voice_directory: AnyPath) -> list[str]:
     if not (root / BACKUP).is_dir():
         raise PostlexError(f"{root}: nothing is installed here, since there is no {BACKUP}/. Check the path.")
     with writing(root):
-        return restore(root)
+        return restore_with_link(root)
 
 
 def _require_same_prompts(root: Path, labels: Labels) -> None:

@@ -9,15 +9,21 @@ from pathlib import Path
 from festvox_plugin.formats.lab import format_lab_and_states, format_state_names
 from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.formats.sexpr import quote
-from festvox_plugin.frontends.voice import SUFFIX, Voice
+from festvox_plugin.frontends.voice import HOOK_COMMENT, SUFFIX, Voice
 from festvox_plugin.outputs.scheme import ATTACH
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.output import File
 
 SCRIPT = "bin/do_postlex"
+DO_BUILD = "bin/do_build"
+LABELLED_LIST = "etc/txt.done.data.labelled"
 
-_HOOK_COMMENT = "; added by festvox-postlex"  # marks our line in the voice's lexicon file
+_GUARD = (
+    b'case "$1 $2" in build_prompts*|"parallel build_prompts"*|"label "*) '
+    b'echo "Skipping $*: festvox-postlex has installed the prompts and labels. '
+    b'./bin/do_postlex renews them, and festvox-postlex uninstall takes them out."; exit 0;; esac\n'
+)
 
 
 def rule_files(root: Path, voice: Voice, rules: str) -> Iterator[File]:
@@ -34,12 +40,12 @@ def rule_files(root: Path, voice: Voice, rules: str) -> Iterator[File]:
     lexicon = without_hook((root / lexicon_name).read_bytes())
     if not lexicon.endswith(b"\n"):
         lexicon += b"\n"
-    yield lexicon_name, lexicon + f"(require '{module}) {_HOOK_COMMENT}\n".encode()
+    yield lexicon_name, lexicon + f"(require '{module}) {HOOK_COMMENT}\n".encode()
 
 
 def without_hook(lexicon: bytes) -> bytes:
     """Return a voice's lexicon file without the line that `rule_files` added."""
-    return b"".join(line for line in lexicon.splitlines(keepends=True) if _HOOK_COMMENT.encode() not in line)
+    return b"".join(line for line in lexicon.splitlines(keepends=True) if HOOK_COMMENT.encode() not in line)
 
 
 def build_script() -> str:
@@ -63,6 +69,16 @@ postlex install . --from "$out"
 """
 
 
+def guarded_do_build(root: Path) -> Iterator[File]:
+    """Yield bin/do_build, if the voice has one, with a line that skips making prompts and labelling.
+
+    FestVox's one-command builds begin with those two steps, which would undo an installation.
+    """
+    with suppress(OSError):
+        first_line, _, rest = (root / DO_BUILD).read_bytes().replace(_GUARD, b"").partition(b"\n")
+        yield DO_BUILD, first_line + b"\n" + _GUARD + rest
+
+
 def label_files(labels: Labels, left_out: Container[str]) -> Iterator[File]:
     """Yield the phone and state labels of each utterance whose id is not in `left_out`, and the state names."""
     for utterance in labels.utterances:
@@ -77,7 +93,7 @@ def labelled_prompt_list(root: Path, utterance_ids: Container[str]) -> Iterator[
     """Yield a copy of etc/txt.done.data that has only these utterances; nothing if it cannot be read."""
     with suppress(OSError):
         lines = (root / "etc" / "txt.done.data").read_bytes().splitlines(keepends=True)
-        yield "etc/txt.done.data.labelled", b"".join(line for line in lines if _utterance_id(line) in utterance_ids)
+        yield LABELLED_LIST, b"".join(line for line in lines if _utterance_id(line) in utterance_ids)
 
 
 def _utterance_id(prompt_line: bytes) -> str:

@@ -14,7 +14,9 @@ from festvox_plugin.runtime.cache import content_digest, digest
 from festvox_plugin.runtime.notices import notify
 
 SUFFIX = "_postlex"  # of the rules' file in a FestVox voice
+HOOK_COMMENT = "; added by festvox-postlex"  # marks the line that loads them, in the voice's lexicon file
 
+_TRAINED = (f"{SUFFIX}.scm", "_dur.scm", "_durdata_cg.scm", "_statenames.scm", ".track")  # no pronunciation is in these
 _US_ENGLISH = ("cmu_us_slt_arctic_hts", "kal_diphone")  # their front ends differ only in kal's vowel reduction
 _KINDS = ("clunits", "ldom", "cg")  # FestVox builds prompts with the first that a voice has
 # What to do when Festival's complaint about a voice holds a pattern.
@@ -133,7 +135,18 @@ def _sources_digest(sources: list[Path], directory: Path | None) -> str:
     for root in roots:
         folders += [path for name in ("festvox", "dict", "lib", "lex") for path in sorted(root.glob(f"{name}/**/"))]
         folders += sorted([*root.glob("*.scm"), *root.glob("etc/*.scm")])
-    return digest([content_digest(folder) for folder in folders])
+    own = directory and directory / "festvox"
+    return digest([_front_end_digest(folder) if folder == own else content_digest(folder) for folder in folders])
+
+
+def _front_end_digest(folder: Path) -> str:
+    """Digest a voice's festvox/ folder, but for what installing and training change. So neither causes relabelling."""
+    contents = []
+    for path in sorted(folder.iterdir()):
+        if path.is_file() and not path.name.endswith(_TRAINED) and os.access(path, os.R_OK):
+            lines = path.read_bytes().splitlines()
+            contents.append((path.name, digest(*(line for line in lines if HOOK_COMMENT.encode() not in line))))
+    return digest(contents)
 
 
 def _call(function: str) -> str:

@@ -122,3 +122,51 @@ def test_edits_made_after_install_survive_it(root):
     uninstall(root)
     assert lexicon.read_text() == f";; mine\n{LEXICON}\n"
     assert (root / "postlex-edited" / "1" / "lab" / f"{SECOND_ID}.lab").read_text() == "mine"
+
+
+def test_festvoxs_one_command_builds_keep_the_installed_labels(root):
+    stock = root / "bin" / "do_build"
+    stock.parent.mkdir()
+    stock.write_text(f'#!/bin/sh\necho "$*" >>ran\n[ "$1" = build_utts ] || echo ehmm >lab/{FIRST_ID}.lab\n')
+    stock.chmod(0o755)
+    install(root)
+    ours = (root / "lab" / f"{FIRST_ID}.lab").read_text()
+    steps = "./bin/do_build parallel build_prompts; ./bin/do_build label; ./bin/do_build build_utts"
+    subprocess.run(steps, shell=True, cwd=root, check=True)
+    assert (root / "ran").read_text() == "build_utts\n"
+    assert (root / "lab" / f"{FIRST_ID}.lab").read_text() == ours
+    uninstall(root)
+    subprocess.run(steps, shell=True, cwd=root, check=True)
+    assert (root / "lab" / f"{FIRST_ID}.lab").read_text() == "ehmm\n"
+
+
+def move_labels(root):
+    """Leave lab/ as FestVox's do_move_label does."""
+    (root / "ml" / "lab1").mkdir(parents=True)
+    (root / "lab").rename(root / "ml" / "lab0")
+    (root / "ml" / "lab1" / f"{FIRST_ID}.lab").write_text("moved")
+    (root / "lab").symlink_to("ml/lab1")
+
+
+@pytest.mark.parametrize("installed_first", [False, True])
+def test_labels_that_do_move_label_linked_are_left_alone(root, installed_first):
+    if installed_first:
+        install(root)
+    move_labels(root)
+    passes = snapshot(root / "ml")
+    install(root)
+    install(root)
+    assert (root / "lab" / f"{FIRST_ID}.lab").read_text().startswith("#\n")
+    assert snapshot(root / "ml") == passes
+    assert uninstall(root) == []
+    assert snapshot(root / "ml") == passes
+    assert (root / "lab").is_symlink() != installed_first
+    assert (root / "lab" / f"{FIRST_ID}.lab").read_text() == ("old" if installed_first else "moved")
+
+
+def test_installing_and_training_cause_no_relabelling(root):
+    install(root)
+    (root / "festvox" / "a_us_b_durdata_cg.scm").write_text(";; trained")
+    steps = []
+    build(root, options=Options(words="for,to,the,a"), progress=lambda step, *_: steps.append(step))
+    assert "First alignment" not in steps
