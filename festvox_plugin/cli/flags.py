@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from festvox_plugin.records.options import PREDICTORS
+
 # The panels of --help
 _FRONT = "Pronunciations"
 _LABEL = "Labelling"
@@ -80,7 +82,7 @@ Corrections = Annotated[
 Force = Annotated[
     bool, Option("--force", help="Go on even if the texts do not fit the recordings.", rich_help_panel=_LABEL)
 ]
-Predictor = Annotated[str, Option(metavar="cart|crf|map|sequence", help="See `compare`.", rich_help_panel=_LEARN)]
+Predictor = Annotated[str, Option(metavar="|".join(PREDICTORS), help="See `compare`.", rich_help_panel=_LEARN)]
 Trees = Annotated[
     list[Path] | None,
     Option(

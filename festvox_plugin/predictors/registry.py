@@ -7,8 +7,7 @@ To add a predictor called NAME:
    own; declare the entries in `records/summary.py`.
 2. Write its evaluator, `scheme/NAME.scm`. It defines `postlex_NAME`, which runs the data that the model's `scheme()`
    returns, and must choose exactly what `predict` does.
-3. Add the name to `PREDICTORS` in `records/options.py`, which checks `--predictor` without importing any model, and
-   to that flag's help in `cli/flags.py`.
+3. Add the name to `PREDICTORS` in `records/options.py`, which checks `--predictor` without importing any model.
 4. Add a line to `_TRAINERS`.
 
 Cross-validation and postlex.scm then need no change.
