@@ -86,6 +86,8 @@ def read_model(directory: Path) -> SphinxModel:
         phones, owners, rows = len(definition.phones), definition.owners(), definition.rows()
     with _reading("transition_matrices"):
         transitions = _read_floats(directory / "transition_matrices")[definition.matrices[:phones]]
+        if not transitions.sum(axis=2).all():
+            raise ValueError("a state has no transition")
         stay = np.einsum("pss->ps", transitions[:, :, :STATES]) / transitions.sum(axis=2)
     with _reading("means"):
         means = _read_floats(directory / "means", gaussians=True)
@@ -173,6 +175,8 @@ def _read_floats(path: Path, *, gaussians: bool = False) -> Floats:
     values = numbers[start + 1 : start + 1 + count].view(order + "f4")
     if len(values) != math.prod(shape):
         raise ValueError("it is cut short, or its streams differ in length")
+    if not np.isfinite(values).all():
+        raise ValueError("some of its values are not finite numbers")
     return values.astype(np.float32).reshape(shape)
 
 

@@ -57,6 +57,14 @@ def test_a_file_that_is_cut_off_is_named(name, share, tmp_path):
         read_model(path.parent)
 
 
+@pytest.mark.parametrize(("name", "filling"), [("means", b"\xff"), ("transition_matrices", b"\0")])
+def test_a_file_whose_end_was_overwritten_is_named(name, filling, tmp_path):
+    path = model_with("", tmp_path, english_model_directory()) / name
+    path.write_bytes(path.read_bytes()[:-400] + 400 * filling)
+    with pytest.raises(ValueError, match=f"its {name} cannot be read"):
+        read_model(path.parent)
+
+
 def test_an_unknown_way_of_sharing_codebooks_is_refused(tmp_path):
     directory = model_with("", tmp_path)
     for name in ("means", "variances"):
