@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from festvox_plugin.formats.ipa_features import nearest
+from festvox_plugin.formats.spreadsheet import read_table
 from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import Pronunciation
@@ -45,6 +46,9 @@ def ipa_table(phones: Collection[str], path: Path | None, *, has_stress: bool = 
         )
     rows = (line.split() for _, line in content_lines(read_text(path)))
     table = {fields[0]: fields[1] for fields in rows if len(fields) > 1}
+    columns = {cells[0]: cells[1].replace(" ", "") for _, cells in read_table(path)[0] if len(cells) > 1 and cells[1]}
+    if len(columns.keys() & phones) >= len(table.keys() & phones):  # it was saved by a spreadsheet
+        table = columns
     lacking = " ".join(sorted(set(phones) - table.keys()))
     if lacking:
         raise PostlexError(

@@ -1,7 +1,7 @@
 """Read a variants file: each word's forms, from the fullest to the most reduced."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from festvox_plugin.formats.text import content_lines, read_text
@@ -21,21 +21,31 @@ def read_forms(path: Path, parser: RuleParser, *, lenient: bool = False) -> Form
     `lenient` passes over the rest of a line from the first form that does not suit this voice.
     """
     forms: dict[str, list[Rule]] = {}
-    for number, line in content_lines(read_text(path)):
+    lines = {number: re.split(r"\s[;#]", line)[0] for number, line in content_lines(read_text(path))}
+    separator = "\t" if _has_a_column_a_form(lines.values()) else "|"
+    for number, line in lines.items():
         try:
-            _add_forms(line, parser, forms)
+            _add_forms(line, separator, parser, forms)
         except RuleError as error:
             if not lenient:
                 raise PostlexError(f"{path}:{number}: {error}") from None
     return forms
 
 
-def _add_forms(line: str, parser: RuleParser, forms: dict[str, list[Rule]]) -> None:
+def _has_a_column_a_form(lines: Collection[str]) -> bool:
+    """Return whether tabs part the forms, as a spreadsheet saves them: columns hold several phones, with no bar."""
+    phones = ["".join(line.split(None, 1)[1:]).strip() for line in lines]
+    cells = (cell.strip() for text in phones if "\t" in text for cell in text.split("\t"))
+    return not any("|" in text for text in phones) and any(" " in cell for cell in cells)
+
+
+def _add_forms(line: str, separator: str, parser: RuleParser, forms: dict[str, list[Rule]]) -> None:
     """Add to `forms` a word rule for each new form on one line."""
-    uncommented = re.split(r"\s[;#]", line)[0]
-    word, *rest = uncommented.split(None, 1)
+    word, *rest = line.split(None, 1)
     word = re.sub(r"(?<=.)\(\d+\)$", "", word)  # Sphinx numbers a repeated word: to(2)
-    alternatives = "".join(rest).split("|")
+    alternatives = "".join(rest).split(separator)
+    if separator == "\t":  # columns may be empty, or lined up with several tabs
+        alternatives = [phones for phones in alternatives if phones.strip()] or [""]
     if not all(phones.strip() for phones in alternatives):
         raise RuleError(f'a form of "{word}" has no phones. Write, say: to  t uw | t ax')
     for phones in alternatives:

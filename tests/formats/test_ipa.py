@@ -24,3 +24,10 @@ def test_stress_in_the_ipa(syllables, ipa):
 def test_phones_in_the_ipa_are_not_reduced_as_english_ones_are():
     form = parse_syllables("|0 b iː |0 n ɜː |0 ʌ")
     assert to_ipa(form, ipa_table(phones_of(form), None)[0], ()) == "biːnɜːʌ"
+
+
+@pytest.mark.parametrize("text", ["aa ɑ\nch tʃ", "aa\tɑ\nch\tt ʃ", 'phone;IPA\n"aa";"ɑ"\n"ch";"tʃ"', "aa,ɑ\nch,tʃ"])
+def test_a_table_of_ipa_may_come_from_a_spreadsheet(tmp_path, text):
+    (tmp_path / "t").write_text(text)
+    table, _ = ipa_table(["aa", "ch"], tmp_path / "t")
+    assert (table["aa"], table["ch"]) == ("ɑ", "tʃ")

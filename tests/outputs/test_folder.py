@@ -1,6 +1,7 @@
 """The output folder: interruptions, locks and stored formats."""
 
 import errno
+import hashlib
 import itertools
 import json
 import os
@@ -78,6 +79,9 @@ def test_a_folder_of_format_1_opens_whole_and_a_later_format_is_refused(tmp_path
     assert say("The end", tmp_path / "a.wav", tmp_path)[0].realised == ("dh", "iy")
     first = learn(tmp_path).utterances()[0]
     assert (first.text, first.tokens[-1].status) == ("The end of the road.", "corrected")
+    # In a folder with no manifest, a TextGrid that is not written as it was in format 1 would count as edited.
+    grid = (tmp_path / "textgrid" / "s2.TextGrid").read_bytes()
+    assert hashlib.sha1(grid).hexdigest() == "d475aa370ff0e344f8b112cbf09d70f60a631d0a"
     (tmp_path / "labels.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(PostlexError, match="Upgrade"):
         learn(tmp_path)
