@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option, Typer
 
 import festvox_plugin as api
-from festvox_plugin.cli import flags, show
+from festvox_plugin.cli import flags, show, splitting
 from festvox_plugin.records.options import Options
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -108,6 +108,9 @@ def learn(
 ) -> None:
     """Learn rules from labels or transcriptions: the second half of `build`."""
     show.output(show.with_progress(api.learn, source, out, _options(locals())), source)
+
+
+app.command()(splitting.split)
 
 
 @app.command()

@@ -21,7 +21,7 @@ _LOWEST_RATE = 6000  # Hz
 
 
 @contextmanager
-def open_audio(path: Path) -> Iterator[soundfile.SoundFile]:
+def open_audio(path: Path, *, any_length: bool = False) -> Iterator[soundfile.SoundFile]:
     """Open a recording of a usable length. The content decides the format, not the file's name."""
     try:
         if not path.stat().st_size:
@@ -31,7 +31,7 @@ def open_audio(path: Path) -> Iterator[soundfile.SoundFile]:
             with_length(stored) as file,
             soundfile.SoundFile(os.dup(file.fileno())) as sound,
         ):
-            if sound.frames > LONGEST_SECONDS * sound.samplerate:
+            if sound.frames > LONGEST_SECONDS * sound.samplerate and not any_length:
                 raise PostlexError(f"{path}: longer than {LONGEST_SECONDS // 60} minutes. Cut it into sentences.")
             if sound.samplerate < _LOWEST_RATE:
                 raise PostlexError(f"{path}: {sound.samplerate} Hz is too low for speech. Use 8000 Hz or more.")

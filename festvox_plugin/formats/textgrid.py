@@ -55,7 +55,7 @@ def _with_gaps(spoken: Sequence[Interval], end: float) -> Iterator[Interval]:
 
 def read_textgrid(path: Path) -> tuple[list[Interval], list[Interval]]:
     """Return the words, and all the intervals of the realised phones."""
-    tiers = _read_interval_tiers(path)
+    tiers = read_interval_tiers(path)
     words = _find_tier(tiers, ("word",))
     phones = _find_tier(tiers, ("realis", "realiz", "phone"))
     if words is None or phones is None:
@@ -63,7 +63,7 @@ def read_textgrid(path: Path) -> tuple[list[Interval], list[Interval]]:
     return [word for word in words if word.text], phones
 
 
-def _read_interval_tiers(path: Path) -> dict[str, list[Interval]]:
+def read_interval_tiers(path: Path) -> dict[str, list[Interval]]:
     """Have Praat read a TextGrid, and return its interval tiers by their names in lower case."""
     import parselmouth
     from parselmouth.praat import call

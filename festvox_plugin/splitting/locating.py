@@ -1,0 +1,111 @@
+"""Find when each token of a text is said, if it is, and gather the tokens into phrases."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from align.arrays import Ints
+from align.decoding.spotting import PAUSED, UNWRITTEN, spot
+from align.decoding.text_index import Span
+from festvox_plugin.splitting.records import Break, Phrase
+from festvox_plugin.splitting.script import Script
+from festvox_plugin.splitting.spotter import Spotter
+from festvox_plugin.splitting.streams import STEP_SECONDS
+from festvox_plugin.splitting.windows import Window
+
+_CLICK = 3  # steps; an unwritten sound that is no longer is a part of the pause
+_PAUSE_AFTER_CLAUSE = 0.13  # seconds: the least that parts two phrases
+_PAUSE_INSIDE_CLAUSE = 0.23  # where it might be the closure of a stop
+_FEWEST_PHONES = 8  # in a run; fewer can be found in any speech
+
+
+class _Sound(NamedTuple):
+    """A token as it was said, or some unwritten speech. Times are in seconds."""
+
+    token: int  # or UNWRITTEN
+    start: float
+    end: float
+    pause_before: float
+    pause_after: float
+
+
+class Located(NamedTuple):
+    """All the speech of a recording."""
+
+    runs: list[list[Phrase]]  # in each, the text is read on with nothing added or left out
+    unwritten: list[tuple[float, float]]  # the start and end of each other stretch, in seconds
+
+
+def search_windows(windows: Sequence[Window], spotter: Spotter) -> Iterator[Ints]:
+    """Yield for each of a recording's windows (steps,) the token that is being said, or PAUSED or UNWRITTEN."""
+    expected: list[Span] = []
+    last_token = None
+    for window in windows:
+        scores = spotter.scores(window)
+        chain = window.index.chain_of([*expected, *spotter.candidates(window, scores)])
+        tokens = spot(scores, chain, spotter.filler, after_token=last_token).tokens
+        if tokens.max() >= 0:
+            last_token = int(tokens[tokens >= 0][-1])
+            expected = [window.index.after(last_token)]
+        yield tokens
+
+
+def locate(path: Ints, script: Script) -> Located:
+    """Return the phrases and the unwritten speech on a recording's whole (steps,) path."""
+    located = Located([], [])
+    follows_unwritten = False
+    for run in _runs(_sounds(path), script):
+        phones = sum(len(script.tokens[sound.token].variants[0]) for sound in run if sound.token != UNWRITTEN)
+        if phones >= _FEWEST_PHONES:
+            located.runs.append(_phrases(run, script))
+        else:
+            start = located.unwritten.pop()[0] if follows_unwritten else run[0].start
+            located.unwritten.append((start, run[-1].end))
+        follows_unwritten = phones < _FEWEST_PHONES
+    return located
+
+
+def _sounds(path: Ints) -> list[_Sound]:
+    """Return what lies between the pauses of a path. No sound shares the pause at either end, so that counts double."""
+    edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
+    spans = [
+        (start, end)
+        for start, end in pairwise(edges)
+        if path[start] != PAUSED and (path[start] != UNWRITTEN or end - start > _CLICK)
+    ]
+    if not spans:
+        return []
+    between = [following[0] - span[1] for span, following in pairwise(spans)]
+    pauses = [steps * STEP_SECONDS for steps in (2 * spans[0][0], *between, 2 * (len(path) - spans[-1][1]))]
+    return [
+        _Sound(int(path[start]), start * STEP_SECONDS, end * STEP_SECONDS, *around)
+        for (start, end), around in zip(spans, pairwise(pauses), strict=True)
+    ]
+
+
+def _runs(sounds: Sequence[_Sound], script: Script) -> list[list[_Sound]]:
+    """Group the sounds whose tokens follow one another in the text. An unwritten one is a group by itself."""
+    runs: list[list[_Sound]] = []
+    for sound in sounds:
+        if runs and sound.token > 0 and sound.token == runs[-1][-1].token + 1 and sound.token not in script.after_holes:
+            runs[-1].append(sound)
+        else:
+            runs.append([sound])
+    return runs
+
+
+def _phrases(run: Sequence[_Sound], script: Script) -> list[Phrase]:
+    """Divide a run at its pauses."""
+
+    def begins_phrase(sound: _Sound) -> bool:
+        is_after_clause = script.break_before(sound.token) >= Break.CLAUSE
+        return sound.pause_before >= (_PAUSE_AFTER_CLAUSE if is_after_clause else _PAUSE_INSIDE_CLAUSE)
+
+    edges = [0, *(number for number in range(1, len(run)) if begins_phrase(run[number])), len(run)]
+    ends = [(run[first], run[end - 1]) for first, end in pairwise(edges)]
+    return [
+        Phrase(range(first.token, last.token + 1), first.start, last.end, first.pause_before, last.pause_after)
+        for first, last in ends
+    ]
