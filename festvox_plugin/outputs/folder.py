@@ -113,11 +113,12 @@ class Folder:
             place = self.path / "edited" / str(number) / name
             if any(parent.is_symlink() for parent in place.parents[: name.count("/")]):
                 continue  # a link that was set aside earlier
-            if not lexists(place) or (place.is_file() and content_digest(place) == content_digest(path)):
+            if not lexists(place):
                 break
+            if not path.is_symlink() and not place.is_symlink() and content_digest(place) == content_digest(path):
+                return place
         if path.is_symlink():
             place.parent.mkdir(parents=True, exist_ok=True)
-            place.unlink(missing_ok=True)
             place.symlink_to(path.parent.resolve() / path.readlink())
         else:
             _copy(path, place)
@@ -177,7 +178,7 @@ def _is_correction(name: str) -> bool:
 def _copy(source: Path, target: Path) -> None:
     """Copy a file, or a link as a link, with its age, which decides among corrections."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.unlink(missing_ok=True)
+    target.unlink(missing_ok=True)  # the draft of a file that was corrected
     shutil.copy2(source, target, follow_symlinks=False)
 
 

@@ -70,6 +70,15 @@ def test_a_link_in_the_place_of_an_output_is_kept_and_never_written_through(tmp_
     assert [path.read_text() for path in (mine, out / "lab/a.lab", out / "rules.scm")] == ["mine", "2", "2"]
 
 
+def test_a_link_to_a_kept_edit_does_not_replace_it(tmp_path):
+    commit(tmp_path)
+    (tmp_path / "rules.scm").write_text("mine")
+    (kept,) = commit(tmp_path)
+    (tmp_path / "rules.scm").unlink()
+    (tmp_path / "rules.scm").symlink_to(kept)
+    assert commit(tmp_path)[0].read_text() == kept.read_text() == "mine"
+
+
 def test_an_edited_textgrid_may_be_a_link(tmp_path):
     commit(tmp_path)
     (tmp_path / "mine").write_text("edited")
