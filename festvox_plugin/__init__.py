@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from festvox_plugin.api.checking import check
     from festvox_plugin.api.in_process import InProcessVoice
     from festvox_plugin.api.pipeline import build, label, learn, validate
+    from festvox_plugin.api.speakers import build_by_speaker
     from festvox_plugin.api.splitting import split
     from festvox_plugin.api.voice_building import build_voice
     from festvox_plugin.api.writing import Output
@@ -25,8 +26,9 @@ if TYPE_CHECKING:
     from festvox_plugin.review.listening import listen
 
 __all__ = [
-    "InProcessVoice", "Options", "Output", "PostlexError", "align", "analyse_answers", "build", "build_voice", "check",
-    "compare", "evaluate", "export", "install", "label", "learn", "listen", "say", "split", "uninstall", "validate",
+    "InProcessVoice", "Options", "Output", "PostlexError", "align", "analyse_answers", "build", "build_by_speaker",
+    "build_voice", "check", "compare", "evaluate", "export", "install", "label", "learn", "listen", "say",
+    "split", "uninstall", "validate",
 ]  # fmt: skip
 
 # Each is imported when it is first used, so that `--help` is instant.
@@ -42,6 +44,7 @@ _NAMES_BY_MODULE = {
     "outputs.exports": ("export",),
     "api.pipeline": ("build", "label", "learn", "validate"),
     "api.splitting": ("split",),
+    "api.speakers": ("build_by_speaker",),
     "api.voice_building": ("build_voice",),
     "api.writing": ("Output",),
     "review.answers": ("analyse_answers",),

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from festvox_plugin.api.reading import settled_corpus
 from festvox_plugin.database.layouts import Database
-from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
+from festvox_plugin.frontends.corpus import choose_front_end
 from festvox_plugin.labelling.stages import label_corpus
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import LabelledUtterance
@@ -28,6 +29,7 @@ def align(audio: AnyPath, text: str, options: Options | None = None) -> Labelled
         raise PostlexError(f"{path}: one recording is too little for a flat start. Give a speaker or a model.")
     database = Database(path.parent, {path.stem: text}, {path.stem: path}, {}, {})
     with plain_interrupts(), threadpool_limits(1):
-        corpus = read_corpus(database, choose_front_end(database, options, own_voice=False), work, Cache())
+        front_end = choose_front_end(database, options, own_voice=False)
+        corpus = settled_corpus(database, front_end, options, work, Cache())
         labels = label_corpus(corpus, options, work, Cache(), {}, searching=False).labels
     return labels.utterances[0]

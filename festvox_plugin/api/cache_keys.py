@@ -41,19 +41,24 @@ def cache_keys(
     """
     left_out = (*_LEARNING_OPTIONS, "jobs", "corrections")
     labelling_options = [field.name for field in fields(Options) if field.name not in left_out]
-    files = [*database.audio.values(), *corrections]
+    readings = (database, *database.rivals)
+    files = [*dict.fromkeys(path for reading in readings for path in reading.audio.values()), *corrections]
     contents = work.map("", content_digest, files)
     labels = digest(
         program_digest(),
         _option_values(options, labelling_options),
         context,
-        database.texts,
-        sorted(database.skipped.items()),
-        database.spare,
+        [_what_was_read(reading) for reading in readings],
         [str(path) for path in (database.root, *files)],
         contents,
     )
     return CacheKeys(labels, digest(labels, _option_values(options, _LEARNING_OPTIONS) if learning else False))
+
+
+def _what_was_read(database: Database) -> list[object]:
+    """Return all that the labels take from a database, but for the audio."""
+    skipped = sorted(database.skipped.items())
+    return [database.texts, skipped, database.spare, database.origin, database.speakers, database.warnings]
 
 
 def _option_values(options: Options, names: Sequence[str]) -> list[object]:

@@ -5,8 +5,8 @@ from statistics import median
 from typing import NamedTuple
 
 from align.features.frames import FRAME_SECONDS, SAMPLE_RATE, speech_span
+from festvox_plugin.api.reading import open_database, settled_corpus
 from festvox_plugin.database.audio import read_audio
-from festvox_plugin.database.layouts import read_database
 from festvox_plugin.frontends.corpus import Corpus, choose_front_end, read_corpus
 from festvox_plugin.labelling.preparation import models_for
 from festvox_plugin.records.errors import PostlexError
@@ -34,12 +34,19 @@ class Fault(NamedTuple):
 def check(database: AnyPath, options: Options | None = None, *, progress: Progress | None = None) -> list[Fault]:
     """Return the faults of a database's texts, recordings, phones and words, serious ones first."""
     options = options or Options()
-    work, contents = Work(options.jobs, progress), read_database(Path(database))
-    corpus = read_corpus(contents, choose_front_end(contents, options), work, Cache())
+    work, contents = Work(options.jobs, progress), open_database(database, options)
+    faults = [Fault("folders and files", warning, serious=True) for warning in contents.warnings]
+    front_end = choose_front_end(contents, options)
+    try:
+        corpus = settled_corpus(contents, front_end, options, work, Cache())
+    except PostlexError as error:  # the likeliest texts are checked all the same
+        faults.append(Fault("texts", str(error), serious=True))
+        corpus = read_corpus(contents, front_end, work, Cache())
+    contents = corpus.database
     measured = work.map("Reading the recordings", _speech_seconds, list(contents.audio.values()))
     lengths = dict(zip(contents.audio, measured, strict=True))
 
-    faults = [Fault(name, reason, serious=True) for name, reason in (corpus.skipped | contents.remarks).items()]
+    faults += [Fault(name, reason, serious=True) for name, reason in (corpus.skipped | contents.remarks).items()]
     faults += [Fault(name, reason, serious=True) for name, reason in lengths.items() if isinstance(reason, str)]
     faults += _odd_lengths(corpus, {name: length for name, length in lengths.items() if isinstance(length, float)})
     faults += _model_faults(corpus, options)

@@ -10,8 +10,9 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from festvox_plugin.api.cache_keys import CacheKeys, cache_keys
+from festvox_plugin.api.reading import open_database, output_path, settled_corpus
 from festvox_plugin.api.writing import Labelled, Output, cached_labels, learn_and_write, write_verdicts
-from festvox_plugin.database.layouts import read_database
+from festvox_plugin.database.layouts import Database
 from festvox_plugin.formats.labels_json import (
     database_name,
     is_output_folder,
@@ -19,7 +20,7 @@ from festvox_plugin.formats.labels_json import (
     read_labels,
     stored_labels,
 )
-from festvox_plugin.frontends.corpus import Corpus, choose_front_end, read_corpus
+from festvox_plugin.frontends.corpus import Corpus, choose_front_end
 from festvox_plugin.frontends.festival import is_transient
 from festvox_plugin.labelling.models import SPEAKER_FILE, intact_speaker_file
 from festvox_plugin.outputs.folder import Folder, open_folder
@@ -83,10 +84,10 @@ def validate(
         raise PostlexError("There is nothing to validate. Give a rule file.")
     from festvox_plugin.labelling.stages import judge_rule_files
 
-    work, contents = Work(options.jobs, progress), read_database(Path(database))
+    work, contents = Work(options.jobs, progress), open_database(database, options)
     front_end = choose_front_end(contents, options)
-    with _opened(Path(out or contents.root / "postlex"), work) as folder:
-        corpus = read_corpus(contents, front_end, work, folder.cache)
+    with _opened(output_path(contents, out or contents.root / "postlex"), work) as folder:
+        corpus = settled_corpus(contents, front_end, options, work, folder.cache)
         verdicts = judge_rule_files(corpus, options, work, folder.cache)
         if not verdicts:
             raise PostlexError(f"{options.rules[0]}: there are no rules. Write one a line, as: t -> 0 / consonant _ #")
@@ -95,10 +96,14 @@ def validate(
 
 
 def _build(root: Path, out: AnyPath | None, options: Options, work: Work, *, learning: bool) -> Output:
-    """Read, label, learn and write, reusing whatever an earlier build from the same inputs left."""
-    database = read_database(root.resolve() if root.is_dir() else root)
+    database = open_database(root, options)
+    return build_database(database, output_path(database, out or root / "postlex"), options, work, learning=learning)
+
+
+def build_database(database: Database, out: Path, options: Options, work: Work, *, learning: bool) -> Output:
+    """Label, learn and write, reusing whatever an earlier build from the same inputs left."""
     front_end = choose_front_end(database, options)
-    with _opened(Path(out or root / "postlex"), work) as folder:
+    with _opened(out, work) as folder:
         corrections = [*correction_files(folder), *map(Path, options.corrections)]
         context = front_end.voice.fingerprint + database_name(database.root, folder.path)
         keys = cache_keys(database, options, context, corrections, work, learning=learning)
@@ -108,7 +113,7 @@ def _build(root: Path, out: AnyPath | None, options: Options, work: Work, *, lea
         labelled = cached_labels(folder, keys)
         if labelled is None:
             with work.in_thread(_import_slow_modules):
-                corpus = read_corpus(database, front_end, work, folder.cache)
+                corpus = settled_corpus(database, front_end, options, work, folder.cache)
             labelled = _label(corpus, corrections, keys, options, work, folder)
             release_memory()
         return learn_and_write(folder, labelled, options, work, learning=learning)

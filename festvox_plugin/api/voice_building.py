@@ -1,10 +1,10 @@
 """Build a ClusterGen voice from a database: set up, label, install, train, speak."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from festvox_plugin.api.pipeline import build
-from festvox_plugin.database.layouts import read_database
+from festvox_plugin.api.reading import open_database, settled
 from festvox_plugin.database.prompts import format_prompts, read_prompts
 from festvox_plugin.festvox.checks import is_audible
 from festvox_plugin.festvox.clustergen import extract_features, train
@@ -14,11 +14,13 @@ from festvox_plugin.festvox.steps import LOGS, Runner
 from festvox_plugin.festvox.toolkit import festvox_environment
 from festvox_plugin.festvox.voice_files import LABELLED_LIST
 from festvox_plugin.formats.spreadsheet import format_table
+from festvox_plugin.frontends.corpus import choose_front_end
 from festvox_plugin.frontends.voice import directory_voice
 from festvox_plugin.outputs.folder import open_folder
 from festvox_plugin.outputs.speaking import synthesise
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath, Options
+from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.files import write_file
 from festvox_plugin.runtime.work import Progress, Work
 
@@ -49,7 +51,9 @@ def build_voice(
         )
     root, work = Path(out).resolve(), Work(options.jobs, progress)
     with festvox_environment() as environment:
-        contents = read_database(Path(database))
+        contents = open_database(database, options)
+        contents = settled(contents, choose_front_end(contents, options), options, work, Cache())
+        options = replace(options, table=(), text_column=None)  # the voice has a list of prompts of its own
         claim(root)
         with open_folder(root, work):  # for its lock
             cores = {"FESTVOX_NUM_CPUS": str(options.jobs)} if options.jobs else {}

@@ -40,6 +40,9 @@ def _about(
 def build(
     database: flags.Database,
     out: flags.Out = None,
+    table: flags.Table = None,
+    text_column: flags.TextColumn = None,
+    by_speaker: flags.BySpeaker = False,
     voice: flags.Voice = None,
     dictionary: flags.Dictionary = None,
     espeak: flags.Espeak = None,
@@ -63,13 +66,19 @@ def build(
     jobs: flags.Jobs = None,
 ) -> None:
     """Label a database, and learn Festival rules from the labels."""
-    show.output(show.with_progress(api.build, database, out, _options(locals())), database)
+    options = _options(locals())
+    if by_speaker:
+        show.speakers(show.with_progress(api.build_by_speaker, database, out, options))
+    else:
+        show.output(show.with_progress(api.build, database, out, options), database)
 
 
 @app.command()
 def label(
     database: flags.Database,
     out: flags.Out = None,
+    table: flags.Table = None,
+    text_column: flags.TextColumn = None,
     voice: flags.Voice = None,
     dictionary: flags.Dictionary = None,
     espeak: flags.Espeak = None,
@@ -116,6 +125,8 @@ app.command()(splitting.split)
 @app.command()
 def check(
     database: flags.Database,
+    table: flags.Table = None,
+    text_column: flags.TextColumn = None,
     voice: flags.Voice = None,
     dictionary: flags.Dictionary = None,
     espeak: flags.Espeak = None,
@@ -134,6 +145,8 @@ def validate(
     files: Annotated[list[Path] | None, Argument(help="Rule files.")] = None,
     out: flags.Out = None,
     rules: flags.Rules = None,
+    table: flags.Table = None,
+    text_column: flags.TextColumn = None,
     voice: flags.Voice = None,
     dictionary: flags.Dictionary = None,
     espeak: flags.Espeak = None,
@@ -188,12 +201,15 @@ def compare(
 def build_voice(
     database: flags.Database,
     out: Annotated[Path, Option(metavar="VOICE_DIR", help="A new folder, or one that this command began.")],
+    table: flags.Table = None,
+    text_column: flags.TextColumn = None,
     words: flags.Words = None,
     model: flags.Model = None,
     variants: flags.Variants = None,
     rules: flags.Rules = None,
     corrections: flags.Corrections = None,
     predictor: flags.Predictor = "cart",
+    force: flags.Force = False,
     jobs: flags.Jobs = None,
 ) -> None:
     """Build a whole ClusterGen voice, with our labels and rules. Needs FestVox."""

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from festvox_plugin.records.options import PREDICTORS
 
 # The panels of --help
+_READ = "Reading the database"
 _FRONT = "Pronunciations"
 _LABEL = "Labelling"
 _LEARN = "Learning"
@@ -23,6 +24,17 @@ Speaking = Annotated[
     Option(metavar="NAME|DIR", help="An installed voice or a FestVox directory.", show_default="that of the build"),
 ]
 
+Table = Annotated[
+    list[Path] | None,
+    Option(metavar="FILE", help="The file with the texts. Repeatable.", show_default="found", rich_help_panel=_READ),
+]
+TextColumn = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The texts' heading, or number from 1.", show_default="found", rich_help_panel=_READ),
+]
+BySpeaker = Annotated[
+    bool, Option("--by-speaker", help="Build each speaker into DIR/NAME, and compare them.", rich_help_panel=_READ)
+]
 Voice = Annotated[
     str | None,
     Option(

@@ -11,10 +11,12 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from festvox_plugin.cli.show_reading import reading_lines, shortened
 from festvox_plugin.runtime.interrupts import plain_interrupts
 
 if TYPE_CHECKING:
     from festvox_plugin.api.checking import Fault
+    from festvox_plugin.api.speakers import SpeakerOutputs
     from festvox_plugin.api.voice_building import BuiltVoice
     from festvox_plugin.api.writing import Output
     from festvox_plugin.outputs.speaking import Change
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 _MOST_ROWS = 8
+_MOST_SPEAKERS = 8  # columns
+_LONGEST_NAME = 20  # characters; Common Voice names a speaker by 128
 _MOST_FORMS = 3  # of a word
 _LOG_WIDTH = 160  # columns for a table that is not going to a terminal
 _out = Console(markup=False, highlight=False, emoji=False)
@@ -89,6 +93,8 @@ def warnings(messages: Iterable[str]) -> None:
 def output(built: "Output", database: Path) -> None:
     """Print the summary of `build`, `label` or `learn`, and what to do next."""
     summary, folder = built.summary, built.folder
+    if "read" in summary:
+        line("\n".join(reading_lines(summary["read"])))
     line(
         f"{summary['utterances']} utterances, {summary['minutes']} minutes. "
         f"{summary['changed_tokens']} of {summary['tokens']} tokens differ from the dictionary."
@@ -106,6 +112,26 @@ def output(built: "Output", database: Path) -> None:
     warnings(summary["warnings"])
     line(f"\nWritten to {folder}. Next:\n  open {typed(folder / 'report.html')}")
     line(f"  festvox-postlex {_next_command(summary, folder, database)}")
+
+
+def speakers(built: "SpeakerOutputs") -> None:
+    """Print the summary of `build --by-speaker`: what was read, each speaker, and the words where they differ most."""
+    summaries = {name: output.summary for name, output in built.outputs.items()}
+    line("\n".join(reading_lines(next(iter(summaries.values()))["read"])))
+    for name, summary in summaries.items():
+        counts = f"{summary['utterances']} utterances, {len(summary['skipped'])} skipped, {len(summary['suspect'])}"
+        line(f"{shortened(name, _LONGEST_NAME)}: {counts} suspect. Rules kept: {summary['rules_kept']}.")
+    largest = sorted(summaries, key=lambda name: -summaries[name]["utterances"])[:_MOST_SPEAKERS]
+    rows = [(each.word, *(each.cell(name, 2) for name in largest)) for each in built.differences[:_MOST_ROWS]]
+    if rows:
+        table("Where the speakers differ most", ("Word", *(shortened(name, _LONGEST_NAME) for name in largest)), rows)
+    for name, reason in list(built.skipped.items())[:_MOST_ROWS]:
+        line(f"Skipped {name}: {reason}")
+    if len(built.skipped) > _MOST_ROWS:
+        line(f"{len(built.skipped) - _MOST_ROWS} more were skipped; `check` lists them.")
+    warnings(dict.fromkeys(warning for summary in summaries.values() for warning in summary["warnings"]))
+    warnings(f"{name} was not built. {reason}" for name, reason in built.failed.items())
+    line(f"\nWritten to a folder for each speaker in {built.table.parent}. {built.table.name} has the whole table.")
 
 
 def _varying_words(summary: "Summary") -> None:

@@ -1,28 +1,26 @@
-"""Find the prompts and recordings of a database, in whichever layout it came."""
+"""Find the texts and recordings of a database, in whichever layout it came. `readers` has a module for each."""
 
-import difflib
-import os
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from festvox_plugin.database.audio import SUFFIXES
-from festvox_plugin.database.prompts import Prompts, read_prompts
-from festvox_plugin.formats.spreadsheet import read_table
-from festvox_plugin.formats.text import read_text
+from festvox_plugin.database.contenders import Contender, contenders
+from festvox_plugin.database.inventory import Inventory
+from festvox_plugin.database.pairing import pair, too_deep_message
+from festvox_plugin.database.readers import READERS
+from festvox_plugin.database.readers.festvox import LISTING, prompt_source
+from festvox_plugin.database.sources import Source
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.output import MARKER
+from festvox_plugin.records.options import AnyPath
+from festvox_plugin.records.origin import Origin
+from festvox_plugin.records.summary import ReadSummary
 
 _LAYOUTS = (
-    "A database is a folder with etc/txt.done.data and wav/; or with a CSV or TSV of file names and texts; "
-    "or with a .txt or .lab transcript beside each recording."
+    "A database is a folder with etc/txt.done.data and wav/; or with a table or a JSON manifest of file names and "
+    "texts; or with a .txt or .lab transcript for each recording."
 )
-_TEXT_HEADINGS = ("normalized", "normalised", "transcript", "text", "sentence", "prompt")  # best first
-_MOST_TABLES = 20
-_MOST_NEAR_MATCHES = 200  # names to seek a near match for, since each is compared with all
+_TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".data")
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,175 +32,113 @@ class Database:
     audio: dict[str, Path]
     skipped: dict[str, str]  # id -> reason
     remarks: dict[str, str]  # faults that cost no prompt: spare recordings, repeated lines
+    origin: Origin | None = None  # where the texts were read
+    speakers: dict[str, str] = field(default_factory=dict)  # id -> name, where the corpus gives one
+    warnings: tuple[str, ...] = ()
+    rivals: tuple["Database", ...] = ()  # with the texts of other tables or columns, until the audio has decided
+    outranks: frozenset[str] = frozenset()  # the rivals that custom puts below this one, by their origin as text
+    is_settled: bool = False  # whether the audio has already decided between rivals, and on marks
 
     @property
     def spare(self) -> list[str]:
         """The recordings that have no text."""
         return sorted(self.remarks.keys() - self.texts.keys() - self.skipped.keys())
 
+    def summary(self) -> ReadSummary | None:
+        """Return what was read, for summary.json."""
+        if self.origin is None or not self.texts:
+            return None
+        first = next(iter(self.texts))
+        return {
+            "layout": self.origin.layout,
+            "tables": list(self.origin.tables),
+            "column": self.origin.column,
+            "first_id": first,
+            "first_text": self.texts[first],
+            "passed_over": list(self.origin.passed_over),
+            "marks_left_out": dict(self.origin.marks_left_out),
+            "speakers": dict(Counter(self.speakers.values()).most_common()),
+        }
 
-def read_database(root: Path) -> Database:
+
+def read_database(root: Path, tables: Sequence[AnyPath] = (), column: str | None = None) -> Database:
     """Pair the texts under `root` with its recordings, and say what is wrong with those left over.
 
-    The texts come from etc/txt.done.data, or else from a table or from a transcript beside each recording.
+    Where several tables or columns may hold the texts, the likeliest is returned with the others as its `rivals`.
+
+    Args:
+        tables: the files to take the texts from, in place of those that would be found.
+        column: the heading of the texts, or their column's number from 1.
     """
     if not root.is_dir():
         raise PostlexError(f"{root}: {'not a folder' if root.exists() else 'not found'}. {_LAYOUTS}")
-    listing = root / "etc" / "txt.done.data"
+    is_voice = (root / LISTING).exists()
     # A FestVox voice has other audio too, in prompt-wav/ and test/.
-    folder = root / "wav" if listing.exists() and (root / "wav").is_dir() else root
-    files = list(_files(folder))
-    recordings, clashes = _recordings(files)
-    if not recordings:
-        raise PostlexError(f"{folder}: there are no recordings here. {_LAYOUTS}")
-    if listing.exists():
-        prompts = read_prompts(listing)
-        if not prompts.texts and not prompts.skipped:
-            raise PostlexError(f'{listing}: there are no prompts. Write one a line, as ( id "The text." ).')
+    folder = root / "wav" if is_voice and (root / "wav").is_dir() and (tables or not column) else root
+    inventory = Inventory(root, folder, [_located(Path(table), root) for table in tables], column)
+    if is_voice and not tables and not column:
+        sources = [prompt_source(inventory, root / LISTING)] if inventory.recordings else []
     else:
-        # A table beside a full set of transcripts is some other note, such as a list of speakers.
-        prompts = _beside(files, recordings)
-        if recordings.keys() - prompts.texts.keys():
-            found = [prompts, *_tables(root, files, recordings)]
-            prompts = max(found, key=lambda each: len(each.texts.keys() & recordings.keys()))
-        if not prompts.texts and not prompts.skipped:
-            raise PostlexError(f"{root}: there are recordings, but no texts for them. {_LAYOUTS}")
+        sources = [source for read in READERS for source in read(inventory) if source.column or not column]
+    found = contenders(sources)
+    _require_texts(inventory, folder, found)
 
-    spare = sorted(recordings.keys() - prompts.texts.keys() - prompts.skipped.keys())
-    unheard = sorted(prompts.texts.keys() - recordings.keys())
-    skipped = prompts.skipped | {name: reason for name, reason in clashes.items() if name in prompts.texts}
-    for number, name in enumerate(unheard):
-        remedy = _near(name, spare, number) or "Add it, or remove its prompt."
-        skipped[name] = f"{folder}: no recording is named {name}. {remedy}"
-    remarks = dict(prompts.repeated)
-    for number, name in enumerate(spare):
-        remarks[name] = (
-            f"{recordings[name]}: it has no text. {_near(name, unheard, number) or 'Add one, or remove it.'}"
-        )
-    names = sorted(prompts.texts.keys() - skipped.keys())
-    return Database(root, {n: prompts.texts[n] for n in names}, {n: recordings[n] for n in names}, skipped, remarks)
+    warnings = _warnings(inventory, found[0])
+    databases = [_database(inventory, contender.source, warnings) for contender in found]
+    labels = [str(database.origin) for database in databases]
+    for number, contender in enumerate(found):
+        lower = (label for label, other in zip(labels, found, strict=True) if contender.outranks(other))
+        databases[number] = replace(databases[number], outranks=frozenset(lower))
+    return replace(databases[0], rivals=tuple(databases[1:]))
 
 
-def _near(name: str, others: list[str], number: int) -> str:
-    """Return a hint that names the closest of `others` to `name`, or "". `number` counts the names tried."""
-    folded = {other.casefold(): other for other in others[:2000]} if number < _MOST_NEAR_MATCHES else {}
-    near = difflib.get_close_matches(name.casefold(), folded, 1, 0.8)
-    return f"If {folded[near[0]]} is meant, give both one name." if near else ""
+def _located(table: Path, root: Path) -> Path:
+    """Return the path of a table that the user named, from the working folder or else from the database."""
+    path = next((path for path in (table, root / table) if path.exists()), None)
+    if path is None:
+        raise PostlexError(f"{table}: not found, here or in {root}. Check the path that --table gives.")
+    folder, real_root = path.parent.resolve(), root.resolve()
+    return (root / folder.relative_to(real_root) if folder.is_relative_to(real_root) else folder) / path.name
 
 
-def _files(folder: Path, depth: int = 4) -> Iterator[Path]:
-    """Yield the files in and under `folder`, but for hidden ones and our own output."""
-    try:
-        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-    except OSError as error:
-        raise PostlexError(f"{folder}: {error.strerror}. Check its permissions.") from None
-    for entry in entries:
-        if entry.name.startswith((".", "__MACOSX")):
-            continue
-        if not entry.is_dir():
-            yield Path(entry)
-        elif depth and not Path(entry, MARKER).exists():
-            yield from _files(Path(entry), depth - 1)
+def _require_texts(inventory: Inventory, folder: Path, found: list[Contender]) -> None:
+    """Raise a PostlexError if there are no recordings or no texts, or if the texts seem to be in an unread file."""
+    covered = len(found[0].texts) if found else 0
+    unread = [reason for path, reason in inventory.unread.items() if _is_table(inventory, path)]
+    if not found:
+        unread += inventory.unread.values()
+    if unread and (inventory.has_named_tables or 2 * covered < len(inventory.recordings)):
+        raise PostlexError(unread[0])
+    if found and (covered or inventory.recordings or any(entry.fault for entry in found[0].source.entries)):
+        return
+    advice = too_deep_message(inventory) or _LAYOUTS
+    if not inventory.recordings:
+        raise PostlexError(f"{folder}: there are no recordings here. {advice}")
+    example = next(iter(inventory.recordings))
+    if inventory.passed_over:
+        advice = f"To take those of {inventory.passed_over[0].name}, which nobody has approved, give it with --table."
+    elif inventory.column:
+        advice = f"No table that names them has a column {inventory.column}. Check --text-column."
+    elif inventory.has_named_tables or any(_is_table(inventory, path) for path in inventory.others):
+        advice = too_deep_message(inventory) or f"No table names any of them, such as {example}. Check the ids."
+    raise PostlexError(f"{inventory.root}: there are recordings, but no texts for them. {advice}")
 
 
-def _name(text: str) -> str:
-    """Return the id of a file name or path."""
-    base = re.split(r"[/\\]", unicodedata.normalize("NFC", text))[-1]
-    stem, dot, suffix = base.rpartition(".")
-    return stem if dot + suffix.lower() in (*SUFFIXES, ".txt", ".lab") else base
+def _is_table(inventory: Inventory, path: Path) -> bool:
+    """Return whether a file is meant for a program, unlike a .txt, which may be any sort of note."""
+    return inventory.has_named_tables or path.suffix.lower() in _TABLE_SUFFIXES
 
 
-def _recordings(files: list[Path]) -> tuple[dict[str, Path], dict[str, str]]:
-    """Return the audio files by id, and the ids that are ambiguous. In one folder the better format wins."""
-    recordings: dict[str, Path] = {}
-    clashes = {}
-    for path in sorted(
-        (p for p in files if p.suffix.lower() in SUFFIXES), key=lambda p: SUFFIXES.index(p.suffix.lower())
-    ):
-        first = recordings.setdefault(name := _name(path.name), path)
-        if first.parent != path.parent and first.suffix == path.suffix:
-            clashes[name] = f"{path}: {first} has the same name. Rename or remove one."
-    return recordings, clashes
+def _warnings(inventory: Inventory, likeliest: Contender) -> tuple[str, ...]:
+    """Return what may explain the recordings that have no text."""
+    warnings = [too_deep_message(inventory)] if inventory.too_deep else []
+    if len(likeliest.texts) + len(likeliest.source.copies) < len(inventory.recordings):
+        warnings += [f"Not read: {reason}" for reason in list(inventory.unread.values())[:3]]
+    return tuple(warnings)
 
 
-def _tables(root: Path, files: list[Path], recordings: dict[str, Path]) -> Iterator[Prompts]:
-    """Read each file that may be a table of names and texts, as LJSpeech's metadata.csv is."""
-    tables = [
-        path
-        for path in files
-        if path.parent == root and path.suffix.lower() in (".csv", ".tsv", ".txt")
-        if _name(path.name) not in recordings and not path.name.startswith("corrections")
-    ]
-    for path in tables[:_MOST_TABLES]:
-        try:
-            yield _table(path, recordings)
-        except PostlexError:
-            if path.suffix.lower() != ".txt":  # which may be any sort of note
-                raise
-
-
-def _table(path: Path, recordings: dict[str, Path]) -> Prompts:
-    """Read the texts of one table, whose ids are in the column that names the most recordings."""
-    rows, delimiter = read_table(path)
-    prompts = Prompts()
-    votes = Counter(n for _, cells in rows for n, cell in enumerate(cells) if _name(cell) in recordings)
-    if not votes:
-        return prompts
-    ((ids, _),) = votes.most_common(1)
-    first = next(n for n, (_, cells) in enumerate(rows) if cells[ids:] and _name(cells[ids]) in recordings)
-    header: list[str] = []
-    for number, (_, cells) in enumerate(rows[:first]):
-        is_header = any(word in cell.lower() and len(cell.split()) < 4 for cell in cells for word in _TEXT_HEADINGS)
-        if is_header and len(list(filter(None, cells))) > 1:
-            header, first = [cell.lower() for cell in cells], number + 1
-    rows = rows[first if header else 0 :]
-    texts = _text_columns(header, [cells for _, cells in rows], ids)
-    if not texts:
-        raise PostlexError(f"{path}: it names recordings, but has no texts. Add a column headed text.")
-    # A comma in a text that was not quoted makes cells of its clauses.
-    width = len(header) or min(len(cells) for _, cells in rows if cells[ids:] and _name(cells[ids]) in recordings)
-    for line, cells in rows:
-        if len(cells) > width > ids + 1 and delimiter in ",;" and (width == 2 or texts[0] == width - 1):
-            cells[width - 1 :] = [f"{delimiter} ".join(filter(None, cells[width - 1 :]))]
-            text = cells[-1]
-        else:
-            text = next((cells[n] for n in texts if n < len(cells) and cells[n]), "")
-        name = _name(cells[ids]) if ids < len(cells) else ""
-        if name in recordings or (name and text):
-            prompts.add(name, text, f"{path}:{line}")
-    return prompts
-
-
-def _text_columns(header: list[str], rows: list[list[str]], ids: int) -> list[int]:
-    """Return the columns to take a text from, best first. LJSpeech's last one has the numbers spelled out."""
-    named = [n for word in _TEXT_HEADINGS for n, cell in enumerate(header) if word in cell and not cell.endswith("id")]
-    letters: Counter[int] = Counter()
-    numeric = set()
-    for cells in rows:
-        numeric |= {n for n, cell in enumerate(cells) if any(map(str.isdigit, cell))}
-        letters.update(
-            {n: sum(map(str.isalpha, cell)) + 3 * cell.count(" ") for n, cell in enumerate(cells) if n != ids}
-        )
-    wordy = [n for n in sorted(letters, reverse=True) if letters[n] > 0.8 * max(letters.values())]
-    # Not text_length, nor text_language.
-    named = [n for n in named if n != ids and (letters[n] or n not in numeric)]
-    return [n for n in named if letters[n] >= 0.3 * max(letters[other] for other in named)] or wordy
-
-
-def _beside(files: list[Path], recordings: dict[str, Path]) -> Prompts:
-    """Read a transcript for each recording from a .txt, or else a .lab, of the same name."""
-    transcripts = {_name(p.name): p for suffix in (".lab", ".txt") for p in files if p.suffix.lower() == suffix}
-    prompts = Prompts()
-    for name, path in transcripts.items() if transcripts.keys() & recordings.keys() else ():
-        if name not in recordings and name.lower() in ("readme", "license", "licence", "copying", "notes"):
-            continue
-        try:
-            text = read_text(path)
-        except PostlexError as error:
-            prompts.skipped[name] = str(error)
-            continue
-        if re.search(r"^(\d+\.\d+ +\d+|\d{4,} +\d{4,}) +\S+ *\n *\d", text, re.MULTILINE):
-            prompts.skipped[name] = f"{path}: these are timed labels, not a transcript. Write the words in a .txt."
-        else:  # TIMIT starts a transcript with its first and last sample
-            prompts.add(name, re.sub(r"(?m)\A0 \d{4,} |^ *(# |;; ).*", "", text), str(path))
-    return prompts
+def _database(inventory: Inventory, source: Source, warnings: tuple[str, ...]) -> Database:
+    root, pairs = inventory.root, pair(inventory, source)
+    tables = tuple(str(table.relative_to(root) if table.is_relative_to(root) else table) for table in source.tables)
+    origin = Origin(source.layout, tables, source.column)
+    return Database(root, pairs.texts, pairs.audio, pairs.skipped, pairs.remarks, origin, pairs.speakers, warnings)

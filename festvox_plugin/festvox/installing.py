@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from festvox_plugin.database.marks import may_be_said_as
 from festvox_plugin.database.prompts import read_prompts
 from festvox_plugin.festvox.journal import BACKUP, replace_files
 from festvox_plugin.festvox.lab_link import restore_with_link, set_link_aside
@@ -78,7 +79,7 @@ def _require_same_prompts(root: Path, labels: Labels) -> None:
     listing = root / "etc" / "txt.done.data"
     texts = read_prompts(listing).texts if listing.exists() else {}
     for utterance in labels.utterances:
-        if texts.get(utterance.id, utterance.text) != utterance.text:
+        if not may_be_said_as(texts.get(utterance.id, utterance.text), utterance.text):
             raise PostlexError(f"{listing}: the text of {utterance.id} has changed since it was labelled. Build again.")
 
 

@@ -42,6 +42,8 @@ def format_labels(labels: Labels, folder: Path) -> str:
     pairs = zip(labels.utterances, labels.analyses, strict=True)
     rows = (_format_utterance(utterance, analysis, labels.database) for utterance, analysis in pairs)
     lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
+    if labels.read:
+        head["read"] = labels.read
     if labels.uncorrected:
         head["uncorrected"] = _format_uncorrected(labels)
     unclosed_head = json.dumps(head).removesuffix("}")
@@ -68,7 +70,7 @@ def _format_utterance(utterance: LabelledUtterance, analysis: Utterance, databas
     return {
         "id": utterance.id,
         "text": utterance.text,
-        "audio": utterance.audio and str(utterance.audio.relative_to(database)),
+        "audio": utterance.audio and _audio_name(utterance.audio, database),
         "suspect": utterance.suspect,
         "segments": utterance.segments,
         "tokens": [
@@ -82,6 +84,11 @@ def _format_utterance(utterance: LabelledUtterance, analysis: Utterance, databas
             for label, token in zip(utterance.tokens, analysis.tokens, strict=True)
         ],
     }
+
+
+def _audio_name(audio: Path, database: Path) -> str:
+    """Return a recording's path from its database, or in full if a table has led to one outside it."""
+    return str(audio.relative_to(database) if audio.is_relative_to(database) else audio)
 
 
 def output_folder(path: AnyPath) -> Path:
@@ -131,6 +138,7 @@ def parse_labels(data: bytes, folder: Path) -> Labels:
         }
         return Labels(
             uncorrected=uncorrected,
+            read=stored.get("read"),
             database=database,
             phone_set=PhoneSet(**stored["phone_set"]),
             utterances=[utterance for utterance, _ in pairs],

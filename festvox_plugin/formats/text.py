@@ -48,6 +48,11 @@ def read_text(path: Path) -> str:
         text = None
     if text is None or "\0" in text:
         raise PostlexError(f"{path}: this is not text in an encoding that can be told. Save it as UTF-8.")
+    return plain_text(text)
+
+
+def plain_text(text: str) -> str:
+    """Return `text` in composed Unicode, with plain spaces and line feeds."""
     text = _LINE_END.sub("\n", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", text)
 

@@ -81,6 +81,11 @@ def choose_front_end(database: Database, options: Options, *, own_voice: bool = 
     return FrontEnd(find_voice(options.voice))
 
 
+def front_end_for(database: Database, earlier: FrontEnd, options: Options) -> FrontEnd:
+    """Return a front end like `earlier` for other texts. One from a dictionary or eSpeak NG knows only its own."""
+    return choose_front_end(database, options) if earlier.voice.spell else earlier
+
+
 def _dictionary_front_end(database: Database, path: Path) -> FrontEnd:
     """Make a front end from the entries that the dictionary at `path` has for the words of `database`."""
     dictionary = read_dictionary(path)

@@ -54,8 +54,9 @@ def guard_database(setup: Setup, state: LabellingState, paths: Paths, misfits: M
 
     database = setup.corpus.database
     tried = "" if fit.judged == len(state.recordings.features) else " that were tried"
+    read = f" of {database.origin}," if database.origin and database.origin.column else ""
     finding = (
-        f"the texts do not fit the recordings in {len(fit.poor)} of {fit.judged} utterances{tried}. "
+        f"the texts{read} do not fit the recordings in {len(fit.poor)} of {fit.judged} utterances{tried}. "
         f"{likely_cause(setup, state, fit.poor)}"
     )
     if not setup.options.force:

@@ -61,6 +61,7 @@ def make_labels(
         skipped=dict(sorted(skipped_utterances(setup, speech, state).items())),
         unknown_words=corpus.unknown_words,
         warnings=_warnings(setup, state),
+        read=database.summary(),
     )
 
 
@@ -150,6 +151,12 @@ def _warnings(setup: Setup, state: LabellingState) -> list[str]:
         warnings.append(setup.model.remark)
     if spare:
         warnings.append(f"Recordings with no text ({len(spare)}), such as {spare[0]}, were left out. See `check`.")
+    warnings += setup.corpus.database.warnings
+    speakers = len(set(setup.corpus.database.speakers.values()))
+    if speakers > 1:
+        warnings.append(
+            f"The corpus names {speakers} speakers, who were taken as one. `build --by-speaker` parts them."
+        )
     if utterances < _FEW_UTTERANCES and not options.speaker:
         warnings.append(f"Only {utterances} of the usual hundreds of utterances: expect few rules, and rough scores.")
     if options.variants and not setup.trusted_forms:

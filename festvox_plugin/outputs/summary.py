@@ -21,7 +21,7 @@ def summarise_labels(labels: Labels) -> Summary:
     changed = Counter(label.word for label in tokens if label.realised != label.canonical)
     varying = {*changed, *(word for word in labels.forms if word in forms)}
     listed = sorted(varying, key=lambda word: (-changed[word], word))
-    return {
+    summary: Summary = {
         "format": FORMAT,
         "settings": dict(labels.settings),
         "utterances": len(labels.utterances),
@@ -38,6 +38,9 @@ def summarise_labels(labels: Labels) -> Summary:
         "warnings": list(labels.warnings),
         "words": {word: {"changed": changed[word], "forms": dict(forms[word].most_common())} for word in listed},
     }
+    if labels.read:
+        summary["read"] = labels.read
+    return summary
 
 
 def add_scores(summary: Summary, examples: Examples, predicted: Sequence[Phones], commonest: Sequence[Phones]) -> None:

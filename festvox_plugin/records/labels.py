@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from festvox_plugin.records.speech import Phones, PhoneSet, Utterance
+from festvox_plugin.records.summary import ReadSummary
 
 SHORTEST_PAUSE = 0.015  # FestVox needs one at either end, with a 5 ms frame for each state
 _STATES = 3  # HMM states in a phone
@@ -94,6 +95,7 @@ class Labels:
     skipped: dict[str, str] = field(default_factory=dict)
     unknown_words: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    read: ReadSummary | None = None
     uncorrected: dict[str, Uncorrected] = field(default_factory=dict)  # by id, of the utterances with corrections
 
     def has_stress(self) -> bool:

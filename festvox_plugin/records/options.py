@@ -41,13 +41,15 @@ class Options:
 
     jobs: int | None = None
     espeak: str | None = None  # a language of eSpeak NG, as the front end
+    table: Sequence[AnyPath] = ()  # the files that hold the texts, in place of those found
+    text_column: str | None = None  # a heading, or a number from 1
 
     def __post_init__(self) -> None:
         for name in ("words", "crf_features"):
             names = getattr(self, name)
             if names is not None:
                 object.__setattr__(self, name, _distinct_names(names))
-        for name in ("rules", "corrections", "trees"):
+        for name in ("rules", "corrections", "trees", "table"):
             object.__setattr__(self, name, _paths(getattr(self, name)))
         self._check()
 

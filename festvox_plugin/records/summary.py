@@ -47,6 +47,19 @@ class MapSummary(TypedDict):
     perplexity_per_token: dict[str, float]  # by way of weighting the variants
 
 
+class ReadSummary(TypedDict):
+    """What was read from the database."""
+
+    layout: str
+    tables: list[str]  # relative to the database; for transcripts, their folders
+    column: str  # its heading, or else its number from 1; "" if the layout has no columns
+    first_id: str
+    first_text: str
+    passed_over: list[str]  # each rival table or column, and why it lost
+    marks_left_out: dict[str, int]  # a mark such as [breath] -> how often it was not read aloud
+    speakers: dict[str, int]  # name -> utterances; empty if the corpus names none
+
+
 class _LabellingSummary(TypedDict):
     format: int
     settings: dict[str, Any]  # those of the labels; learning adds "predictor", and for CART "trees"
@@ -68,6 +81,7 @@ class _LabellingSummary(TypedDict):
 class Summary(_LabellingSummary, total=False):
     """The counts and settings of a build, and its scores once a predictor has been trained."""
 
+    read: ReadSummary  # absent if the labels came from transcriptions, or from the first release
     held_out: HeldOutScores
     crf: CrfSummary
     map: MapSummary
