@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from festvox_plugin.splitting.records import Break
@@ -17,6 +18,7 @@ _CLOSERS = "\"'”’“‘»›«‹」』_* "  # may follow the mark that ends
 _WORD = re.compile(r"\S+?(?:(?<=[—―。！？，、；：])(?=[\w「『])|(?<=--)(?=\w)|(?=\[)|(?!\S))")
 _PARAGRAPH = re.compile(r"(?:[^\n\S]*\S[^\n]*\n?)+")
 _ABBREVIATION = re.compile(r"\W*(?:[^\W\d]|Mr|Mrs|Ms|Dr|St|Sr|Sra|Jr|Mme|Mlle|MM|Prof|Rev|Capt|Mt|(?:\w\.)+\w)\.")
+_FEWEST_MARKS = 0.02  # for each word of a punctuated paragraph
 _LONGEST_CLAUSE = 60  # words; a text with no punctuation goes to the front end in parts
 
 
@@ -53,14 +55,16 @@ def break_between(word: str, following: str) -> Break:
 
 
 def _words(text: str, start: int, end: int) -> Iterator[Word]:
-    """Yield the words of the paragraph `text[start:end]`."""
+    """Yield the words of the paragraph `text[start:end]`. If it is all but unpunctuated, each line is a clause."""
     spans = _word_spans(text, start, end)
-    for number, (first, last) in enumerate(spans, 1):
-        if number < len(spans):
-            yield Word(first, last, break_between(text[first:last], text[slice(*spans[number])]))
-        else:
-            punctuated = unicodedata.category(text[last - 1]).startswith("P")
-            yield Word(first, last, Break.PARAGRAPH if punctuated else Break.HEADING)
+    breaks = [break_between(text[slice(*span)], text[slice(*following)]) for span, following in pairwise(spans)]
+    is_bare = sum(after > Break.WORD for after in breaks) < len(breaks) * _FEWEST_MARKS
+    for ((first, last), (following, _)), after in zip(pairwise(spans), breaks, strict=True):
+        ends_bare_line = is_bare and "\n" in text[last:following]
+        yield Word(first, last, max(after, Break.CLAUSE) if ends_bare_line else after)
+    for first, last in spans[-1:]:
+        punctuated = unicodedata.category(text[last - 1]).startswith("P")
+        yield Word(first, last, Break.PARAGRAPH if punctuated else Break.HEADING)
 
 
 def _word_spans(text: str, start: int, end: int) -> list[tuple[int, int]]:

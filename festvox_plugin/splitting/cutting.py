@@ -13,7 +13,6 @@ _HANDY_SHORTEST, _HANDY_LONGEST = 2.0, 14.0
 _SHORTEST_PAUSE = 0.07  # to cut in
 _AMPLE_PAUSE = 0.3
 _LONGEST_INNER_PAUSE = 2.0
-_MARGIN = 0.25  # of silence at either end of a cut
 
 _LONG_CLAUSE = 40  # tokens; it may be cut at any pause
 _WORTH = 5.0  # of a second of speech that is kept, against these costs:
@@ -40,13 +39,13 @@ def choose_cuts(run: Sequence[Phrase], breaks: Sequence[Break]) -> list[Phrase]:
     for end in range(1, len(run) + 1):
         choice = _Choice(best[-1].worth, None)
         for start in reversed(range(end)):
-            first, last = times_of(joined(run[start], run[end - 1]))
-            if last - first > LONGEST or (start < end - 1 and _must_end(run[start], breaks)):
+            seconds = run[start].through(run[end - 1]).seconds
+            if seconds > LONGEST or (start < end - 1 and _must_end(run[start], breaks)):
                 break
-            unhandy = max(_HANDY_SHORTEST - (last - first), last - first - _HANDY_LONGEST, 0.0)
-            speech = sum(phrase.end - phrase.start for phrase in run[start:end])
+            unhandy = max(_HANDY_SHORTEST - seconds, seconds - _HANDY_LONGEST, 0.0)
+            speech = sum(phrase.after.start - phrase.before.end for phrase in run[start:end])
             worth = best[start].worth + _WORTH * speech - _LENGTH_COST * unhandy - edge_costs[start] - edge_costs[end]
-            if last - first >= SHORTEST and worth > choice.worth:
+            if seconds >= SHORTEST and worth > choice.worth:
                 choice = _Choice(worth, start)
         best.append(choice)
 
@@ -56,42 +55,31 @@ def choose_cuts(run: Sequence[Phrase], breaks: Sequence[Break]) -> list[Phrase]:
         if cut_start is None:
             end -= 1
         else:
-            cuts.append(joined(run[cut_start], run[end - 1]))
+            cuts.append(run[cut_start].through(run[end - 1]))
             end = cut_start
     return cuts[::-1]
 
 
-def joined(first: Phrase, last: Phrase) -> Phrase:
-    """Return the phrase that reaches from the start of `first` to the end of `last`."""
-    tokens = range(first.tokens.start, last.tokens.stop)
-    return Phrase(tokens, first.start, last.end, first.pause_before, last.pause_after)
-
-
-def times_of(phrase: Phrase) -> tuple[float, float]:
-    """Return the start and end of a phrase with its share of the pauses around it, in seconds."""
-    start = phrase.start - min(_MARGIN, phrase.pause_before / 2)
-    return max(start, 0.0), phrase.end + min(_MARGIN, phrase.pause_after / 2)
-
-
 def _must_end(phrase: Phrase, breaks: Sequence[Break]) -> bool:
-    return phrase.pause_after > _LONGEST_INNER_PAUSE or breaks[phrase.tokens.stop] == Break.HEADING
+    return phrase.after.seconds > _LONGEST_INNER_PAUSE or breaks[phrase.tokens.stop] == Break.HEADING
 
 
 def _edge_costs(run: Sequence[Phrase], breaks: Sequence[Break]) -> list[float]:
     """Return the cost of a cut's edge before each phrase, and after the last. It is infinite where none may be."""
     tokens = [*(phrase.tokens.start for phrase in run), run[-1].tokens.stop]
-    pauses = [*(phrase.pause_before for phrase in run), run[-1].pause_after]
+    pauses = [*(phrase.before for phrase in run), run[-1].after]
     clause_ends = [edge for edge, token in enumerate(tokens) if breaks[token] >= Break.CLAUSE]
     allowed = set(clause_ends)
     for first, last in pairwise(sorted({0, *clause_ends, len(run)})):
-        if run[last - 1].end - run[first].start > _HANDY_LONGEST:
+        if pauses[last].start - pauses[first].end > _HANDY_LONGEST:
             allowed.update(range(first + 1, last))
 
     costs = []
     for edge, (token, pause) in enumerate(zip(tokens, pauses, strict=True)):
-        is_recordings_end = (edge == 0 and run[0].start <= pause) or token == len(breaks) - 1
-        if (edge in allowed or _is_in_long_clause(token, breaks)) and (pause >= _SHORTEST_PAUSE or is_recordings_end):
-            costs.append(_EDGE_COSTS.get(breaks[token], math.inf) + _NARROW_PAUSE_COST * max(_AMPLE_PAUSE - pause, 0))
+        has_room = pause.seconds >= _SHORTEST_PAUSE or pause.is_outermost
+        if has_room and (edge in allowed or _is_in_long_clause(token, breaks)):
+            narrowness = max(_AMPLE_PAUSE - pause.seconds, 0.0)
+            costs.append(_EDGE_COSTS.get(breaks[token], math.inf) + _NARROW_PAUSE_COST * narrowness)
         else:
             costs.append(math.inf)
     return costs

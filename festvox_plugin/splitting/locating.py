@@ -5,11 +5,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from align.arrays import Ints
+from align.arrays import Floats, Ints
 from align.decoding.spotting import PAUSED, UNWRITTEN, spot
 from align.decoding.text_index import Span
-from festvox_plugin.splitting.records import Break, Phrase
+from festvox_plugin.splitting.records import MARGIN, Break, Pause, Phrase
 from festvox_plugin.splitting.script import Script
 from festvox_plugin.splitting.spotter import Spotter
 from festvox_plugin.splitting.streams import STEP_SECONDS
@@ -18,17 +19,16 @@ from festvox_plugin.splitting.windows import Window
 _CLICK = 3  # steps; an unwritten sound that is no longer is a part of the pause
 _PAUSE_AFTER_CLAUSE = 0.13  # seconds: the least that parts two phrases
 _PAUSE_INSIDE_CLAUSE = 0.23  # where it might be the closure of a stop
+_LEVEL_STEPS = 3  # over which the level is smoothed
 _FEWEST_PHONES = 8  # in a run; fewer can be found in any speech
 
 
 class _Sound(NamedTuple):
-    """A token as it was said, or some unwritten speech. Times are in seconds."""
+    """A token as it was said, or some unwritten speech."""
 
     token: int  # or UNWRITTEN
-    start: float
-    end: float
-    pause_before: float
-    pause_after: float
+    before: Pause
+    after: Pause
 
 
 class Located(NamedTuple):
@@ -52,23 +52,23 @@ def search_windows(windows: Sequence[Window], spotter: Spotter) -> Iterator[Ints
         yield tokens
 
 
-def locate(path: Ints, script: Script) -> Located:
-    """Return the phrases and the unwritten speech on a recording's whole (steps,) path."""
+def locate(path: Ints, levels: Floats, script: Script) -> Located:
+    """Return the phrases and the unwritten speech on a recording's whole (steps,) path, given its (steps,) levels."""
     located = Located([], [])
     follows_unwritten = False
-    for run in _runs(_sounds(path), script):
+    for run in _runs(_sounds(path, levels), script):
         phones = sum(len(script.tokens[sound.token].variants[0]) for sound in run if sound.token != UNWRITTEN)
         if phones >= _FEWEST_PHONES:
             located.runs.append(_phrases(run, script))
         else:
-            start = located.unwritten.pop()[0] if follows_unwritten else run[0].start
-            located.unwritten.append((start, run[-1].end))
+            start = located.unwritten.pop()[0] if follows_unwritten else run[0].before.end
+            located.unwritten.append((start, run[-1].after.start))
         follows_unwritten = phones < _FEWEST_PHONES
     return located
 
 
-def _sounds(path: Ints) -> list[_Sound]:
-    """Return what lies between the pauses of a path. No sound shares the pause at either end, so that counts double."""
+def _sounds(path: Ints, levels: Floats) -> list[_Sound]:
+    """Return what lies between the pauses of a path."""
     edges = [0, *(np.flatnonzero(np.diff(path)) + 1).tolist(), len(path)]
     spans = [
         (start, end)
@@ -77,12 +77,20 @@ def _sounds(path: Ints) -> list[_Sound]:
     ]
     if not spans:
         return []
-    between = [following[0] - span[1] for span, following in pairwise(spans)]
-    pauses = [steps * STEP_SECONDS for steps in (2 * spans[0][0], *between, 2 * (len(path) - spans[-1][1]))]
-    return [
-        _Sound(int(path[start]), start * STEP_SECONDS, end * STEP_SECONDS, *around)
-        for (start, end), around in zip(spans, pairwise(pauses), strict=True)
+    smoothed, ending = uniform_filter1d(levels, _LEVEL_STEPS), len(path) * STEP_SECONDS
+    pauses = [
+        Pause(0.0, spans[0][0] * STEP_SECONDS, 0.0, is_outermost=True),
+        *(_pause(end, start, smoothed) for (_, end), (start, _) in pairwise(spans)),
+        Pause(spans[-1][1] * STEP_SECONDS, ending, ending, is_outermost=True),
     ]
+    return [_Sound(int(path[start]), *around) for (start, _), around in zip(spans, pairwise(pauses), strict=True)]
+
+
+def _pause(start: int, end: int, levels: Floats) -> Pause:
+    """Return the pause between two steps. It parts where it is quietest, since its ends may hold a faint consonant."""
+    clear = min((end - start) // 5, round(MARGIN / STEP_SECONDS))
+    quietest = start + clear + int(levels[start + clear : end - clear].argmin()) + 0.5 if end > start else start
+    return Pause(start * STEP_SECONDS, end * STEP_SECONDS, quietest * STEP_SECONDS)
 
 
 def _runs(sounds: Sequence[_Sound], script: Script) -> list[list[_Sound]]:
@@ -101,11 +109,8 @@ def _phrases(run: Sequence[_Sound], script: Script) -> list[Phrase]:
 
     def begins_phrase(sound: _Sound) -> bool:
         is_after_clause = script.break_before(sound.token) >= Break.CLAUSE
-        return sound.pause_before >= (_PAUSE_AFTER_CLAUSE if is_after_clause else _PAUSE_INSIDE_CLAUSE)
+        return sound.before.seconds >= (_PAUSE_AFTER_CLAUSE if is_after_clause else _PAUSE_INSIDE_CLAUSE)
 
     edges = [0, *(number for number in range(1, len(run)) if begins_phrase(run[number])), len(run)]
     ends = [(run[first], run[end - 1]) for first, end in pairwise(edges)]
-    return [
-        Phrase(range(first.token, last.token + 1), first.start, last.end, first.pause_before, last.pause_after)
-        for first, last in ends
-    ]
+    return [Phrase(range(first.token, last.token + 1), first.before, last.after) for first, last in ends]

@@ -19,6 +19,7 @@ from festvox_plugin.splitting.script import Script, read_scripts
 from festvox_plugin.splitting.spotter import Spotter, choose_seed, train_spotter
 from festvox_plugin.splitting.streams import NOISE_FLOOR, STEP_SECONDS, Cepstra, seconds_of, store_cepstra
 from festvox_plugin.splitting.tally import Tally
+from festvox_plugin.splitting.verifying import Reading, find_doubts
 from festvox_plugin.splitting.windows import Window, windows_of
 
 
@@ -51,7 +52,14 @@ def divide_by_matching(
     acoustics = model.acoustics()
     spotter = train_spotter(all_windows, choose_seed(all_windows, all_scripts, phones, phone_set, acoustics), work)
     located = _locate_all(windows, scripts, spotter, work)
-    return divisions + [divide(source, scripts[source], located[source], {}) for source in located]
+    readings = [
+        Reading(source, phrase, scripts[source], cepstra[source])
+        for source, found in located.items()
+        for run in found.runs
+        for phrase in run
+    ]
+    doubts = find_doubts(readings, acoustics, phones, work)
+    return divisions + [divide(source, scripts[source], located[source], doubts[source]) for source in located]
 
 
 def _read_sources(
@@ -98,6 +106,6 @@ def _locate_all(
         for path in search_windows(windows[source], spotter):
             paths.append(path)
             tally.add(len(path) * STEP_SECONDS)
-        return locate(np.concatenate(paths), scripts[source])
+        return locate(np.concatenate(paths), windows[source][0].cepstra.levels(), scripts[source])
 
     return dict(zip(windows, work.map("", search, list(windows)), strict=True))

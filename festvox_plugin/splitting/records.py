@@ -5,6 +5,7 @@ from enum import IntEnum
 from pathlib import Path
 
 TIMED_SUFFIXES = (".textgrid", ".srt", ".vtt")
+MARGIN = 0.25  # seconds of silence at either end of a cut, at most
 
 
 class Break(IntEnum):
@@ -33,14 +34,47 @@ class Source:
 
 
 @dataclass(frozen=True, slots=True)
-class Phrase:
-    """Tokens that are said in a row, and the pauses on either side. Times are in seconds."""
+class Pause:
+    """What lies between two sounds. It may have no length. Times are in seconds."""
 
-    tokens: range
     start: float
     end: float
-    pause_before: float
-    pause_after: float
+    parting: float  # where to cut: what comes before is the first sound's, and the rest is the second's
+    is_outermost: bool = False  # whether it begins or ends the recording
+
+    @property
+    def seconds(self) -> float:
+        """Its length."""
+        return self.end - self.start
+
+
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    """Tokens that are said in a row, and the pauses on either side."""
+
+    tokens: range
+    before: Pause
+    after: Pause
+
+    @property
+    def speech(self) -> tuple[float, float]:
+        """The start of its first token and the end of its last, in seconds."""
+        return self.before.end, self.after.start
+
+    @property
+    def times(self) -> tuple[float, float]:
+        """Its start and end with a margin of silence, in seconds."""
+        return max(self.before.parting, self.before.end - MARGIN), min(self.after.parting, self.after.start + MARGIN)
+
+    @property
+    def seconds(self) -> float:
+        """Its length with that margin."""
+        start, end = self.times
+        return end - start
+
+    def through(self, last: "Phrase") -> "Phrase":
+        """Return the phrase that reaches from the start of this one to the end of `last`."""
+        return Phrase(range(self.tokens.start, last.tokens.stop), self.before, last.after)
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,6 +40,11 @@ class Cepstra:
         """The length of the recording."""
         return self.windows[-1][1]
 
+    def levels(self) -> Floats:
+        """Return (steps,) the first MFCC, which is the log of the level."""
+        stored = np.memmap(self.path, np.float32, "r").reshape(-1, STEP_FRAMES, CEPSTRA)
+        return np.array(stored[:, :, 0].mean(axis=1))
+
     def features(self, start: int, end: int) -> Floats:
         """Return the (frames, DIMENSIONS) features from step `start` to the one before `end`."""
         values = STEP_FRAMES * CEPSTRA

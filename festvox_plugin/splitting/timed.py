@@ -10,8 +10,8 @@ from festvox_plugin.formats.subtitles import read_subtitles
 from festvox_plugin.formats.textgrid import Interval, read_interval_tiers
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.splitting.clauses import break_between
-from festvox_plugin.splitting.cutting import choose_cuts, times_of
-from festvox_plugin.splitting.records import Break, Division, Omission, Passage, Phrase, Source, unusable
+from festvox_plugin.splitting.cutting import choose_cuts
+from festvox_plugin.splitting.records import Break, Division, Omission, Passage, Pause, Phrase, Source, unusable
 from festvox_plugin.splitting.streams import seconds_of
 
 _NOTE = re.compile(r"\[[^\]]*\]|<[^>]*>|\{[^}]*\}|♪[^♪]*♪|^\s*\([^)]*\)\s*$")  # as in [music], <unk> or {breath}
@@ -79,26 +79,25 @@ def _joined_words(
 ) -> tuple[list[Interval], list[Interval]]:
     """Join words into cuts that begin and end in pauses and hold no note. Return those, and the words left over."""
     sounds = sorted([*words, *notes])
-    gaps = [following.start - sound.end for sound, following in pairwise(sounds)]
-    pauses = [2 * sounds[0].start, *gaps, 2 * (seconds - sounds[-1].end)]
+    gaps = [Pause(one.end, other.start, (one.end + other.start) / 2) for one, other in pairwise(sounds)]
+    pauses = [Pause(0.0, sounds[0].start, 0.0, True), *gaps, Pause(sounds[-1].end, seconds, seconds, True)]
     breaks = [Break.SENTENCE]
     for (sound, following), gap in zip(pairwise(sounds), gaps, strict=True):
-        heard = Break.CLAUSE if gap >= _LONG_PAUSE else Break.WORD
+        heard = Break.CLAUSE if gap.seconds >= _LONG_PAUSE else Break.WORD
         breaks.append(max(break_between(sound.text, following.text), heard))
     breaks.append(Break.SENTENCE)
 
     is_note = list(map(set(notes).__contains__, sounds))
-    inner = (n for n in range(1, len(sounds)) if pauses[n] >= _PAUSE or is_note[n] or is_note[n - 1])
+    inner = (n for n in range(1, len(sounds)) if pauses[n].seconds >= _PAUSE or is_note[n] or is_note[n - 1])
     runs: list[list[Phrase]] = [[]]
     for first, end in pairwise([0, *inner, len(sounds)]):
         if is_note[first]:
             runs.append([])
         else:
-            times = sounds[first].start, sounds[end - 1].end
-            runs[-1].append(Phrase(range(first, end), *times, pauses[first], pauses[end]))
+            runs[-1].append(Phrase(range(first, end), pauses[first], pauses[end]))
     cuts = [cut for run in runs if run for cut in choose_cuts(run, breaks)]
     in_cuts = {number for cut in cuts for number in cut.tokens}
     return (
-        [Interval(*times_of(cut), " ".join(sounds[number].text for number in cut.tokens)) for cut in cuts],
+        [Interval(*cut.times, " ".join(sounds[number].text for number in cut.tokens)) for cut in cuts],
         [sound for number, sound in enumerate(sounds) if number not in in_cuts and not is_note[number]],
     )
