@@ -9,7 +9,7 @@ from festvox_plugin.database.prompts import format_prompts, read_prompts
 from festvox_plugin.festvox.checks import is_audible
 from festvox_plugin.festvox.clustergen import extract_features, train
 from festvox_plugin.festvox.directory import claim, import_recordings, set_up
-from festvox_plugin.festvox.installing import install
+from festvox_plugin.festvox.installing import install_folder
 from festvox_plugin.festvox.steps import LOGS, Runner
 from festvox_plugin.festvox.toolkit import festvox_environment
 from festvox_plugin.festvox.voice_files import LABELLED_LIST
@@ -62,7 +62,7 @@ def build_voice(
             texts, unreadable = import_recordings(contents, root, work)
 
             summary = build(root, root / "postlex", options, progress=progress).summary
-            warnings = [*summary["warnings"], *install(root, progress=progress)]
+            warnings = [*summary["warnings"], *install_folder(root, root / "postlex", work)]
             if (root / LABELLED_LIST).exists():
                 texts = read_prompts(root / LABELLED_LIST).texts
 

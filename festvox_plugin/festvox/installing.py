@@ -1,5 +1,6 @@
 """Put labels and rules into a FestVox voice directory, and take them out again."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from festvox_plugin.database.marks import may_be_said_as
@@ -7,6 +8,7 @@ from festvox_plugin.database.prompts import read_prompts
 from festvox_plugin.festvox.journal import BACKUP, replace_files
 from festvox_plugin.festvox.lab_link import restore_with_link, set_link_aside
 from festvox_plugin.festvox.prompts import prompt_files
+from festvox_plugin.festvox.state_times import retimed
 from festvox_plugin.festvox.voice_files import (
     DO_BUILD,
     LABELLED_LIST,
@@ -30,12 +32,19 @@ from festvox_plugin.runtime.work import Progress, Work
 
 def install(voice_directory: AnyPath, source: AnyPath | None = None, *, progress: Progress | None = None) -> list[str]:
     """Install the output folder `source`, by default `voice_directory`/postlex. Return warnings."""
-    root, work = Path(voice_directory).resolve(), Work(None, progress)
-    voice, folder = directory_voice(root), Path(source or root / "postlex")
+    root = Path(voice_directory).resolve()
+    return install_folder(root, Path(source or root / "postlex"), Work(None, progress))
+
+
+def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
+    """Install an output folder into the voice directory at the absolute path `root`. Return warnings."""
+    voice = directory_voice(root)
     rules = rules_file(folder).read_text("utf-8", "surrogateescape")
     with open_folder(folder, work):
         labels = read_labels(folder)
     _require_same_prompts(root, labels)
+    if (root / "festvox" / f"{voice.name}_cg.scm").is_file():
+        labels = replace(labels, utterances=retimed(labels.utterances, labels.phone_set, root / "wav", work))
     prompts, failed = prompt_files(labels, voice, work)
     if len(failed) > len(labels.utterances) / 2:
         raise PostlexError(

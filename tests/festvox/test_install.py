@@ -3,6 +3,7 @@
 import os
 import subprocess
 
+import numpy as np
 import pytest
 
 from benchmarks.data import database_of, snapshot
@@ -170,3 +171,19 @@ def test_installing_and_training_cause_no_relabelling(root):
     steps = []
     build(root, options=Options(words="for,to,the,a"), progress=lambda step, *_: steps.append(step))
     assert "First alignment" not in steps
+
+
+def state_ends(root, name):
+    return np.array([float(line.split()[0]) for line in (root / "lab" / f"{name}.sl").read_text().splitlines()[1:]])
+
+
+def test_a_clustergen_voice_gets_state_times_of_its_own_unless_a_recording_is_gone(root):
+    install(root)
+    aligned = {name: state_ends(root, name) for name in (FIRST_ID, SECOND_ID)}
+    (root / "festvox" / "a_us_b_cg.scm").touch()
+    (root / "wav" / f"{SECOND_ID}.wav").unlink()
+    install(root)
+    retimed = state_ends(root, FIRST_ID)
+    assert np.diff(retimed, prepend=0).min() > 0.0049
+    assert 0.002 < np.abs(retimed - aligned[FIRST_ID]).mean() < 0.03
+    assert np.array_equal(state_ends(root, SECOND_ID), aligned[SECOND_ID])
