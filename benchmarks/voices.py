@@ -1,61 +1,153 @@
-"""Compare the two voices that clustergen.sh built, on the utterances that neither was trained on.
+"""Build ClusterGen voices with EHMM's labels and with ours, and compare them on sentences that none has seen.
 
-Usage: python -m benchmarks.voices WORK     (with ESTDIR and FESTVOXDIR set)
+Usage: python -m benchmarks.voices WORK PYTHON arctic-bdl|asterisk-au     (with FESTVOXDIR set)
+
+PYTHON is an interpreter that can run score-speech. FestVox must also have src/ehmm compiled, and sp, sub, analysis
+and dtw in src/vc/src. Whatever is already in WORK is used again.
 """
 
-import os
-import subprocess
+import re
+import shutil
 import sys
 from pathlib import Path
 
-import numpy as np
 import soundfile
 
-from festvox_plugin.database.prompts import read_prompts
-from festvox_plugin.formats.sexpr import quote
-from festvox_plugin.frontends.festival import run_each
+from benchmarks.data import DATA, database_of, part
+from benchmarks.voice_scores import compare, reference_words
+from festvox_plugin import Options, build, build_voice, install
+from festvox_plugin.database.layouts import read_database
+from festvox_plugin.festvox.checks import is_written
+from festvox_plugin.festvox.clustergen import UTTERANCES, extract_features, train
+from festvox_plugin.festvox.directory import claim, import_recordings, set_up
+from festvox_plugin.festvox.steps import Runner, Step
+from festvox_plugin.festvox.toolkit import festvox_environment
+from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.runtime.work import Work
 
-SIDES = ("ehmm", "postlex")
-PRELUDE = """
-(load "festvox/cmu_us_test_cg.scm")
-(voice_cmu_us_test_cg)
-(define (print_words utt)
-  (mapcar
-   (lambda (word)
-     (if (item.relation.daughters word 'SylStructure) (format postlex_out "%f\\n" (item.feat word "word_duration"))))
-   (utt.relation.items utt 'Word))
-  (format postlex_out "\\n")
-  (fflush postlex_out))
-"""
-
-
-def word_durations(voice, calls):
-    """Return the seconds of each word that the Scheme `calls` print, when run in a voice's directory."""
-    return np.array([float(line) for lines in run_each(PRELUDE, calls, cwd=voice) for line in lines])
+LONGEST_SECONDS = 15  # EHMM's time grows with the square of a recording's length
+RULES_OFF = "(set! postlex_enabled nil)"
+PROMPTS = Step("prompts", "", ("./bin/do_build", "build_prompts"), (), {"prompt-utt/{id}.utt": is_written})
+EHMM = Step("ehmm", "", ("./bin/do_build", "label"), (), {"lab/{id}.sl": is_written})
 
 
-def main(work):
-    """Print each voice's labelling time, distortion, level and error in word durations."""
-    voices = {side: work / side / "cmu_us_test" for side in SIDES}
-    texts = read_prompts(voices["ehmm"] / "etc" / "txt.done.data.test").texts
-    loads = [f'(print_words (set! utt (utt.load nil "festival/utts/{name}.utt")))' for name in texts]
-    speaks = [
-        f'(print_words (utt.save.wave (set! utt (utt.synth (Utterance Text {quote(text)}))) "test/{name}.wav"))'
-        for name, text in texts.items()
-    ]
-    warping = [Path(os.environ["FESTVOXDIR"], "src/clustergen/get_cd_dtw"), "etc/txt.done.data.test", "wav", "test"]
-    labelled = {side: word_durations(voice, loads) for side, voice in voices.items()}
-    for side, voice in voices.items():
-        print(f"{side}: labelled in {sum(map(float, (work / side / 'label-seconds').read_text().split())):.0f} s")
-        print("  with the labels' phones and times:", (voice / "test/resynth/scores").read_text().splitlines()[-1])
-        spoken = word_durations(voice, speaks)
-        print("  from text:", subprocess.check_output(warping, cwd=voice, text=True).splitlines()[-1])
-        levels = [20 * np.log10(soundfile.read(voice / "test" / f"{name}.wav")[0].std()) for name in texts]
-        print(f"  the quietest of {len(texts)} utterances has {min(levels):.0f} dB")
-        for other, durations in labelled.items():
-            error = np.sqrt(np.mean((spoken - durations) ** 2))
-            print(f"  {len(spoken)} word durations against the labels of {other}: {1000 * error:.1f} ms RMS")
+def split(database):
+    """Return the training texts and the held-out ones: of ARCTIC 300 of set a and 100 of set b, else every fourth."""
+    texts = {
+        name: text
+        for name, text in database.texts.items()
+        if soundfile.info(database.audio[name]).duration <= LONGEST_SECONDS
+    }
+    if part(texts, "a"):
+        return dict(list(part(texts, "a").items())[:300]), dict(list(part(texts, "b").items())[:100])
+    held_out = dict(list(texts.items())[3::4])
+    return {name: text for name, text in texts.items() if name not in held_out}, held_out
+
+
+def unseen(held_out, training):
+    """Return the held-out texts whose words are not those of a training text."""
+
+    def words(text):
+        return tuple(re.findall(r"\w+", text.lower()))
+
+    seen = set(map(words, training.values()))
+    return {name: text for name, text in held_out.items() if words(text) not in seen}
+
+
+def new_directory(root, database, environment):
+    """Set up a voice directory for the database at the path `database`. Return its runner and its voice's name."""
+    claim(root)
+    runner = Runner(root, environment, Work(1))
+    name = set_up(runner, database)
+    import_recordings(read_database(database), root, runner.work)
+    return runner, name
+
+
+def share_cepstra(source, target):
+    """Give a voice directory the mel-cepstra of another. They do not depend on the labels."""
+    for folder in ("mcep_deltas", ".postlex/done/mcep"):
+        shutil.copytree(source / folder, target / folder, dirs_exist_ok=True)
+
+
+def ehmm_voice(work, training, held_out, environment):
+    """Build FestVox's own voice. EHMM labels the held-out recordings too, for resynthesis."""
+    runner, name = new_directory(work / "ehmm", work / "all", environment)
+    script = runner.root / "bin" / "do_clustergen"
+    script.write_text(script.read_text().replace("FFTLEN=2048", "FFTLEN=512"))  # four times as fast; for all voices
+    for step in (PROMPTS, EHMM):
+        runner.run(step, training | held_out)
+    failed = extract_features(runner, training | held_out)
+    train(runner, name, {utterance: text for utterance, text in training.items() if utterance not in failed})
+    return runner.root
+
+
+def our_voice(work):
+    """Build a voice as the `voice` command does, from the training recordings alone."""
+    claim(work / "postlex")
+    share_cepstra(work / "ehmm", work / "postlex")
+    return build_voice(work / "training", work / "postlex", Options(jobs=1)).directory
+
+
+def canonical_voice(work, environment):
+    """Build our voice again with its rules off, which gives it canonical phones at our times."""
+    root = work / "canonical"
+    if not root.exists():
+        shutil.copytree(work / "postlex", root, symlinks=True)
+        for rules in (root / "postlex").glob("postlex*.scm"):
+            rules.write_text(rules.read_text() + RULES_OFF)
+        install(root)
+    runner = Runner(root, environment, Work(1))
+    texts = {utterance.id: utterance.text for utterance, _ in read_labels(root / "postlex").trusted()}
+    runner.run_for_each(UTTERANCES, texts)
+    train(runner, set_up(runner, root), texts)
+    return root
+
+
+def add_held_out(work, voice, held_out, environment):
+    """Label the held-out recordings with a voice's own models and rules, and give it their files for resynthesis."""
+    runner, _ = new_directory(work / f"{voice.name}-held-out", work / "all", environment)
+    root = runner.root
+    share_cepstra(work / "ehmm", root)
+    build(root, options=Options(speaker=voice / "postlex", jobs=1))
+    for rules in (voice / "postlex").glob("postlex*.scm"):
+        shutil.copy(rules, root / "postlex")
+    install(root)
+    failed = extract_features(runner, held_out)
+    for name in held_out.keys() - failed.keys():
+        for path in (f"lab/{name}.sl", f"festival/utts/{name}.utt", f"ccoefs/{name}.mcep"):
+            shutil.copy(root / path, voice / path)
+
+
+def prepare(work, speaker):
+    """Write the databases WORK/training and WORK/all. Return the training and the held-out texts."""
+    database = read_database(DATA / speaker)
+    training, held_out = split(database)
+    database_of(work / "training", training, database.audio)
+    database_of(work / "all", training | held_out, database.audio)
+    return training, held_out
+
+
+def main(work, python, speaker):
+    """Build the voices of one speaker, and print how they compare."""
+    training, held_out = prepare(work, speaker)
+    with festvox_environment() as environment:
+        environment |= {"FESTVOX_NUM_CPUS": "1"}
+        ehmm, ours = ehmm_voice(work, training, held_out, environment), our_voice(work)
+        canonical = canonical_voice(work, environment)
+        texts = unseen(held_out, training)
+        words = reference_words(texts, ehmm / "wav")
+        texts = {name: texts[name] for name in words}
+        for voice in (ours, canonical):
+            add_held_out(work, voice, texts, environment)
+        voices = {
+            "EHMM": (ehmm, ""),
+            "our times, canonical phones": (canonical, RULES_OFF),
+            "our labels, no rules": (ours, RULES_OFF),
+            "our labels and rules": (ours, ""),
+        }
+        print(f"{len(training)} utterances to train on, and {len(texts)} to test on")
+        compare(voices, texts, words, work, python, environment)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]).resolve() / sys.argv[3], sys.argv[2], sys.argv[3])
