@@ -13,6 +13,7 @@ from festvox_plugin.api.cache_keys import CacheKeys, cache_keys
 from festvox_plugin.api.reading import open_database, output_path, settled_corpus
 from festvox_plugin.api.writing import Labelled, Output, cached_labels, learn_and_write, write_verdicts
 from festvox_plugin.database.layouts import Database
+from festvox_plugin.database.long_recordings import advice_on_length
 from festvox_plugin.formats.labels_json import (
     database_name,
     is_output_folder,
@@ -97,7 +98,14 @@ def validate(
 
 def _build(root: Path, out: AnyPath | None, options: Options, work: Work, *, learning: bool) -> Output:
     database = open_database(root, options)
-    return build_database(database, output_path(database, out or root / "postlex"), options, work, learning=learning)
+    folder = output_path(database, out or root / "postlex")
+    try:
+        return build_database(database, folder, options, work, learning=learning)
+    except PostlexError as error:
+        advice = advice_on_length(database.root, database.audio.values())
+        if advice:
+            raise PostlexError(f"{error}\n{advice}") from None
+        raise
 
 
 def build_database(database: Database, out: Path, options: Options, work: Work, *, learning: bool) -> Output:

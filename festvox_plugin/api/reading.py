@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from festvox_plugin.database.layouts import Database, read_database
+from festvox_plugin.database.long_recordings import advice_on_length
 from festvox_plugin.database.marks import has_marks
 from festvox_plugin.frontends.corpus import Corpus, FrontEnd, front_end_for, read_corpus
 from festvox_plugin.records.errors import PostlexError
@@ -16,7 +17,9 @@ from festvox_plugin.runtime.work import Work
 def open_database(database: AnyPath, options: Options) -> Database:
     """Read the files of a database. Its rivals and marks are still to be settled."""
     root = Path(database)
-    return read_database(root.resolve() if root.is_dir() else root, options.table, options.text_column)
+    contents = read_database(root.resolve() if root.is_dir() else root, options.table, options.text_column)
+    advice = advice_on_length(contents.root, contents.audio.values())
+    return replace(contents, warnings=(*contents.warnings, advice)) if advice else contents
 
 
 def settled(database: Database, front_end: FrontEnd, options: Options, work: Work, cache: Cache) -> Database:

@@ -32,7 +32,8 @@ def open_audio(path: Path, *, any_length: bool = False) -> Iterator[soundfile.So
             soundfile.SoundFile(os.dup(file.fileno())) as sound,
         ):
             if sound.frames > LONGEST_SECONDS * sound.samplerate and not any_length:
-                raise PostlexError(f"{path}: longer than {LONGEST_SECONDS // 60} minutes. Cut it into sentences.")
+                remedy = "Cut it into sentences with `festvox-postlex split`."
+                raise PostlexError(f"{path}: longer than {LONGEST_SECONDS // 60} minutes. {remedy}")
             if sound.samplerate < _LOWEST_RATE:
                 raise PostlexError(f"{path}: {sound.samplerate} Hz is too low for speech. Use 8000 Hz or more.")
             if sound.frames < _SHORTEST_SECONDS * sound.samplerate:
@@ -46,6 +47,12 @@ def open_audio(path: Path, *, any_length: bool = False) -> Iterator[soundfile.So
     except soundfile.LibsndfileError as error:
         cause = error.error_string.rstrip(".")
         raise PostlexError(f"{path}: not readable as audio ({cause}). Convert it to WAV or FLAC.") from None
+
+
+def seconds_of(audio: Path) -> float:
+    """Return the length of a recording, as its header gives it."""
+    with open_audio(audio, any_length=True) as sound:
+        return float(sound.frames / sound.samplerate)
 
 
 def read_audio(path: Path, start: float = 0.0, end: float = LONGEST_SECONDS) -> Floats:

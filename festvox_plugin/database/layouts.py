@@ -7,6 +7,7 @@ from pathlib import Path
 
 from festvox_plugin.database.contenders import Contender, contenders
 from festvox_plugin.database.inventory import Inventory
+from festvox_plugin.database.long_recordings import TIMED_SUFFIXES, split_command
 from festvox_plugin.database.pairing import pair, too_deep_message
 from festvox_plugin.database.readers import READERS
 from festvox_plugin.database.readers.festvox import LISTING, prompt_source
@@ -119,6 +120,8 @@ def _require_texts(inventory: Inventory, folder: Path, found: list[Contender]) -
         advice = f"To take those of {inventory.passed_over[0].name}, which nobody has approved, give it with --table."
     elif inventory.column:
         advice = f"No table that names them has a column {inventory.column}. Check --text-column."
+    elif any(path.suffix.lower() in TIMED_SUFFIXES for path in inventory.others):
+        advice = f"To cut them at the times of their subtitles or TextGrids: {split_command(inventory.root)}"
     elif inventory.has_named_tables or any(_is_table(inventory, path) for path in inventory.others):
         advice = too_deep_message(inventory) or f"No table names any of them, such as {example}. Check the ids."
     raise PostlexError(f"{inventory.root}: there are recordings, but no texts for them. {advice}")

@@ -29,7 +29,8 @@ class Prompts:
         """Take one entry, found at `place`."""
         text = " ".join(text.split())
         if len(text) > LONGEST_TEXT:
-            self.skipped[name] = f"{place}: the text is over {LONGEST_TEXT} characters. Cut it into sentences."
+            remedy = "Cut it into sentences with `festvox-postlex split`."
+            self.skipped[name] = f"{place}: the text is over {LONGEST_TEXT} characters. {remedy}"
         elif not _is_file_name(name):
             self.skipped[name] = f"{place}: this id cannot be a file's name. Use a short one with no slash."
         elif self.texts.get(name, text) != text:

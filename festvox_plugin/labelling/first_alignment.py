@@ -47,7 +47,7 @@ def _train_from_flat_start(setup: Setup, speech: Speech, work: Work) -> Acoustic
     if acoustics is None:
         raise PostlexError(
             "A flat start needs recordings of under a minute that are long enough for their texts, and there "
-            "are none. Cut some into sentences, or give a Sphinx model with --model."
+            "are none. Cut them with `festvox-postlex split`, or give a Sphinx model with --model."
         )
     return acoustics
 

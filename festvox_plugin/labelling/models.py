@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -103,6 +103,11 @@ def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[st
         )
     remark = f"The English model lacks phones of this voice ({lacking}), so models were trained from the database alone"
     return ModelChoice("none", flat, f"{remark}, from a flat start (--model none).")
+
+
+def english_stand_ins(phones: Sequence[str]) -> ModelChoice:
+    """Return the English model, with its nearest phone for each of another language's: the pause, then IPA phones."""
+    return ModelChoice("en-us", {phones[0]: SILENCE} | {phone: _english_stand_in(phone) for phone in phones[1:]})
 
 
 def _english_stand_in(phone: str) -> str:

@@ -7,17 +7,20 @@ import numpy as np
 
 from align.features.mfcc import MfccExtractor
 from align.models.sphinx import parameters
+from festvox_plugin.database.audio import seconds_of
+from festvox_plugin.formats.ipa_features import is_ipa, is_ipa_set
 from festvox_plugin.formats.text import read_text
-from festvox_plugin.labelling.models import choose_model
+from festvox_plugin.labelling.models import ModelChoice, choose_model, english_stand_ins
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import Options
+from festvox_plugin.records.speech import PhoneSet
 from festvox_plugin.runtime.work import Work
 from festvox_plugin.splitting.dividing import divide
 from festvox_plugin.splitting.locating import Located, locate, search_windows
 from festvox_plugin.splitting.records import Division, Source, unusable
 from festvox_plugin.splitting.script import Script, read_scripts
 from festvox_plugin.splitting.spotter import Spotter, choose_seed, train_spotter
-from festvox_plugin.splitting.streams import NOISE_FLOOR, STEP_SECONDS, Cepstra, seconds_of, store_cepstra
+from festvox_plugin.splitting.streams import NOISE_FLOOR, STEP_SECONDS, Cepstra, store_cepstra
 from festvox_plugin.splitting.tally import Tally
 from festvox_plugin.splitting.verifying import Reading, find_doubts
 from festvox_plugin.splitting.windows import Window, windows_of
@@ -36,8 +39,7 @@ def divide_by_matching(
     for source, script in scripts.items():
         if not script.tokens:
             faults[source] = f"{source.text}: no clause can be pronounced: {script.holes[0].reason}"
-    used = {phone for script in all_scripts for token in script.tokens for form in token.variants for phone in form}
-    model = choose_model(options.model, phone_set, used)
+    model = _model_for(all_scripts, phone_set, options)
     phones = list(model.stand_ins)
 
     extractor = MfccExtractor(parameters(model.directory), NOISE_FLOOR)
@@ -60,6 +62,16 @@ def divide_by_matching(
     ]
     doubts = find_doubts(readings, acoustics, phones, work)
     return divisions + [divide(source, scripts[source], located[source], doubts[source]) for source in located]
+
+
+def _model_for(scripts: Sequence[Script], phone_set: PhoneSet, options: Options) -> ModelChoice:
+    """Choose as `build` does, but let phones in the IPA borrow the English model, for its help with little speech."""
+    used = {phone for script in scripts for token in script.tokens for form in token.variants for phone in form}
+    model = choose_model(options.model, phone_set, used)
+    if model.name == "none" and options.model is None and is_ipa_set(phone_set):
+        phones = list(model.stand_ins)
+        return english_stand_ins(phones) if all(map(is_ipa, phones[1:])) else model
+    return model
 
 
 def _read_sources(

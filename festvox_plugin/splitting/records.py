@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
 
-TIMED_SUFFIXES = (".textgrid", ".srt", ".vtt")
+from festvox_plugin.database.long_recordings import TIMED_SUFFIXES
+
 MARGIN = 0.25  # seconds of silence at either end of a cut, at most
 
 

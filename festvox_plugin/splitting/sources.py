@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from festvox_plugin.database.audio import SUFFIXES
+from festvox_plugin.database.long_recordings import TIMED_SUFFIXES
 from festvox_plugin.records.errors import PostlexError
-from festvox_plugin.records.output import MARKER
-from festvox_plugin.splitting.records import TIMED_SUFFIXES, Omission, Source, whole_file
+from festvox_plugin.records.output import holds_output
+from festvox_plugin.splitting.records import Omission, Source, whole_file
 
 CUTS_FILE = "cuts.tsv"
 
@@ -65,4 +66,4 @@ def _is_hidden(name: str) -> bool:
 
 
 def _is_output(folder: Path) -> bool:
-    return (folder / CUTS_FILE).exists() or (folder / MARKER).exists()
+    return (folder / CUTS_FILE).exists() or holds_output(folder)

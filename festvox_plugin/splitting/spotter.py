@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,12 +25,11 @@ from align.training.phone_halves import (
     no_statistics,
     sphinx_seed,
 )
+from festvox_plugin.labelling.causes import evenly
 from festvox_plugin.records.speech import PhoneSet
 from festvox_plugin.runtime.work import Work
 from festvox_plugin.splitting.script import Script
 from festvox_plugin.splitting.windows import Window
-
-Item = TypeVar("Item")
 
 _MOST_WINDOWS = 40  # to train on: about twenty minutes
 _FEWEST_FIRST_WINDOWS = 12
@@ -87,12 +86,6 @@ class Spotter:
         """Return a spotter that is trained on the finding in each of `windows`, and on nothing else."""
         statistics = sum((finding.statistics for finding in findings), no_statistics(len(self.seed.means)))
         return replace(self, statistics=statistics, findings=dict(zip(windows, findings, strict=True)))
-
-
-def evenly(items: Sequence[Item], most: int) -> list[Item]:
-    """Return at most `most` of `items`, evenly spread."""
-    count = min(most, len(items))
-    return [items[(2 * number + 1) * len(items) // (2 * count)] for number in range(count)]
 
 
 def choose_seed(

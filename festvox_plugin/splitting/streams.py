@@ -71,12 +71,6 @@ def store_cepstra(audio: Path, extractor: MfccExtractor, scratch: Path, count: C
     return stored
 
 
-def seconds_of(audio: Path) -> float:
-    """Return the length of a recording, as its header gives it."""
-    with open_audio(audio, any_length=True) as sound:
-        return float(sound.frames / sound.samplerate)
-
-
 def excerpts(audio: Path, times: Iterable[tuple[float, float]]) -> Iterator[tuple[Floats, int]]:
     """Yield the (samples,) mono audio between each pair of `times`, and the recording's own rate.
 

@@ -6,13 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
+from festvox_plugin.database.audio import seconds_of
 from festvox_plugin.formats.subtitles import read_subtitles
 from festvox_plugin.formats.textgrid import Interval, read_interval_tiers
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.splitting.clauses import break_between
 from festvox_plugin.splitting.cutting import choose_cuts
 from festvox_plugin.splitting.records import Break, Division, Omission, Passage, Pause, Phrase, Source, unusable
-from festvox_plugin.splitting.streams import seconds_of
 
 _NOTE = re.compile(r"\[[^\]]*\]|<[^>]*>|\{[^}]*\}|♪[^♪]*♪|^\s*\([^)]*\)\s*$")  # as in [music], <unk> or {breath}
 _PAUSE_LABELS = {"", "sil", "sp", "pau", "silence", "silent", "#", "_", "<eps>", "<p:>", "<sil>"}

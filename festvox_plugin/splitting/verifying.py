@@ -14,12 +14,12 @@ from align.models.tying import tie_by_neighbour
 from align.training.acoustic_models import AcousticModels
 from align.training.flat_start import flat_start
 from align.training.recordings import AlignedRecordings
+from festvox_plugin.labelling.causes import evenly
 from festvox_plugin.records.speech import Phones
 from festvox_plugin.runtime.work import Work
 from festvox_plugin.splitting.cutting import LONGEST
 from festvox_plugin.splitting.records import Phrase, Source
 from festvox_plugin.splitting.script import Script
-from festvox_plugin.splitting.spotter import evenly
 from festvox_plugin.splitting.streams import STEP_SECONDS, Cepstra
 
 _TRAINING_PHRASES = 500
