@@ -10,6 +10,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.ndimage import binary_opening
 
 from align.arrays import Bools, Floats, Ints
@@ -84,9 +85,21 @@ def sphinx_seed(acoustics: AcousticModels, features: Floats) -> Seed:
     """Return a seed with a general model's means, and the covariance of (steps, DIMENSIONS) `features`."""
     states = acoustics.expected[acoustics.general.tying.monophones]  # [phone, state, dimension]
     halves = np.stack([2 * states[:, 0] + states[:, 1], states[:, 1] + 2 * states[:, 2]], axis=1) / 3
-    means = halves.reshape(-1, DIMENSIONS)
-    means[:HALVES] = _pause_means(features, _pauses(features))
-    return Seed(means, _covariance(features))
+    paused, covariance = _pauses(features), _covariance(features)
+    speech = features if paused.all() else features[~paused]
+    offsets = _within_reach(halves[1:].reshape(-1, DIMENSIONS), covariance)
+    return Seed(np.vstack([_pause_means(features, paused), speech.mean(axis=0) + offsets]), covariance)
+
+
+def _within_reach(means: Floats, covariance: Floats) -> Floats:
+    """Return (columns, DIMENSIONS) `means` about their centre, shrunk wherever they vary more than the speech does.
+
+    Such a direction is one that the recording has lost, as a telephone loses the treble. It would drown the others.
+    """
+    centred = means - means.mean(axis=0)
+    ratios, directions = eigh(np.cov(centred.T, bias=True), covariance)
+    shrunk: Floats = (centred @ directions / np.maximum(ratios, 1.0)) @ np.linalg.inv(directions)
+    return shrunk
 
 
 def manner_seed(manners: Sequence[Manner], counts: Sequence[int], features: Floats) -> Seed:

@@ -7,10 +7,11 @@ import numpy as np
 
 from align.features.mfcc import MfccExtractor
 from align.models.sphinx import parameters
+from align.training.acoustic_models import AcousticModels
 from festvox_plugin.database.audio import seconds_of
 from festvox_plugin.formats.ipa_features import is_ipa, is_ipa_set
 from festvox_plugin.formats.text import read_text
-from festvox_plugin.labelling.models import ModelChoice, choose_model, english_stand_ins
+from festvox_plugin.labelling.models import choose_model, english_stand_ins
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import PhoneSet
@@ -39,7 +40,8 @@ def divide_by_matching(
     for source, script in scripts.items():
         if not script.tokens:
             faults[source] = f"{source.text}: no clause can be pronounced: {script.holes[0].reason}"
-    model = _model_for(all_scripts, phone_set, options)
+    used = {phone for script in all_scripts for token in script.tokens for form in token.variants for phone in form}
+    model = choose_model(options.model, phone_set, used)
     phones = list(model.stand_ins)
 
     extractor = MfccExtractor(parameters(model.directory), NOISE_FLOOR)
@@ -52,7 +54,8 @@ def divide_by_matching(
     windows = {source: windows_of(cepstra[source], scripts[source], phones) for source in cepstra}
     all_windows = [window for each in windows.values() for window in each]
     acoustics = model.acoustics()
-    spotter = train_spotter(all_windows, choose_seed(all_windows, all_scripts, phones, phone_set, acoustics), work)
+    general = acoustics or _borrowed_model(phones, phone_set, options)
+    spotter = train_spotter(all_windows, choose_seed(all_windows, all_scripts, phones, phone_set, general), work)
     located = _locate_all(windows, scripts, spotter, work)
     readings = [
         Reading(source, phrase, scripts[source], cepstra[source])
@@ -64,14 +67,10 @@ def divide_by_matching(
     return divisions + [divide(source, scripts[source], located[source], doubts[source]) for source in located]
 
 
-def _model_for(scripts: Sequence[Script], phone_set: PhoneSet, options: Options) -> ModelChoice:
-    """Choose as `build` does, but let phones in the IPA borrow the English model, for its help with little speech."""
-    used = {phone for script in scripts for token in script.tokens for form in token.variants for phone in form}
-    model = choose_model(options.model, phone_set, used)
-    if model.name == "none" and options.model is None and is_ipa_set(phone_set):
-        phones = list(model.stand_ins)
-        return english_stand_ins(phones) if all(map(is_ipa, phones[1:])) else model
-    return model
+def _borrowed_model(phones: Sequence[str], phone_set: PhoneSet, options: Options) -> AcousticModels | None:
+    """Return the English model, for phones in the IPA. It is good enough to find a text, but not to check it."""
+    may_borrow = options.model is None and is_ipa_set(phone_set) and all(map(is_ipa, phones[1:]))
+    return english_stand_ins(phones).acoustics() if may_borrow else None
 
 
 def _read_sources(

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -33,13 +34,15 @@ from festvox_plugin.splitting.windows import Window
 
 _MOST_WINDOWS = 40  # to train on: about twenty minutes
 _FEWEST_FIRST_WINDOWS = 12
-_FIRST_PASS_PHONES = 300_000  # of text, summed over the windows of the first pass; but see the line above
+_FIRST_PASS_PHONES = 300_000  # of text, summed over the first pass, unless that would leave it too few windows
 _SHORT_TEXT = 1500  # phones; such a text is always searched whole
 _PART = 6000  # phones of a long text that the first pass searches at once
 _OVERLAP = 600  # phones: more than a window holds
-_FORCED_PASSES, _FREE_PASSES = 5, 2
-_FORCED = Filler(step=1.0, jump=12.0)  # takes nearly all speech for some part of the text
+_ROUND_PASSES, _MOST_ROUNDS, _FINAL_PASSES = 3, 5, 2
 _JUMP = 4.0
+_FORCED = Filler(step=1.0, jump=_JUMP)  # takes nearly all speech for some part of the text
+_UNBROKEN = Filler(step=1.0, jump=3 * _JUMP)  # and seldom jumps to a part that fits better
+_WELL_APART = 0.45  # the misfit of the right text over that of a wrong one, when training may stop
 _RIGHT_QUANTILE = 0.25  # of the windows' misfits; the others may hold unwritten speech
 _DEAREST_FILLER = 0.8  # of the misfit of a wrong text
 
@@ -108,18 +111,30 @@ def choose_seed(
 
 
 def train_spotter(windows: Sequence[Window], seed: Seed, work: Work) -> Spotter:
-    """Return a spotter for the speaker of `windows`, by Viterbi training."""
+    """Return a spotter for the speaker of `windows`, by Viterbi training.
+
+    It is made to match all speech until it can tell the right text from a wrong one. The filler's cost is then set
+    halfway between the two, and the last passes leave unwritten speech out.
+    """
     sample = evenly(windows, _MOST_WINDOWS)
     affordable = _FIRST_PASS_PHONES * len(sample) // sum(window.index.length for window in sample)
     first = evenly(sample, max(affordable, _FEWEST_FIRST_WINDOWS))
+    steps = (f"Learning the voice: pass {number}" for number in count(1))
+
+    def retrained(spotter: Spotter, passes: int) -> Spotter:
+        for _ in range(passes):
+            spotter = spotter.trained(sample, work.map(next(steps), partial(_find_again, spotter), sample))
+        return spotter
+
     spotter = Spotter(seed, no_statistics(len(seed.means)), {}, _FORCED)
-    spotter = spotter.trained(first, work.map("Learning the voice: pass 1", partial(_find_anywhere, spotter), first))
-    for done in range(1, _FORCED_PASSES + _FREE_PASSES):
-        if done == _FORCED_PASSES:
-            spotter = replace(spotter, filler=_calibrated_filler(spotter, work))
-        findings = work.map(f"Learning the voice: pass {done + 1}", partial(_find_again, spotter), sample)
-        spotter = spotter.trained(sample, findings)
-    return spotter
+    spotter = spotter.trained(first, work.map(next(steps), partial(_find_anywhere, spotter), first))
+    for _ in range(_MOST_ROUNDS):
+        spotter = retrained(spotter, _ROUND_PASSES)
+        right, wrong = _misfits(spotter, work)
+        if right <= _WELL_APART * wrong:
+            break
+    filler = Filler(step=min((right + wrong) / 2, _DEAREST_FILLER * wrong), jump=_JUMP)
+    return retrained(replace(spotter, filler=filler), _FINAL_PASSES)
 
 
 def _find_anywhere(spotter: Spotter, window: Window) -> Finding:
@@ -142,13 +157,13 @@ def _find(spotter: Spotter, window: Window, scores: Floats, spans: Sequence[Span
     return Finding(statistics, window.index.around(spotted.tokens), spotted.misfit, spotted.gain)
 
 
-def _calibrated_filler(spotter: Spotter, work: Work) -> Filler:
-    """Return a filler that costs halfway between the right text and a wrong one: the same phones, backwards."""
+def _misfits(spotter: Spotter, work: Work) -> tuple[float, float]:
+    """Return what a step of the right text costs, and one of a wrong text: the same phones, backwards."""
 
     def wrong_misfit(window: Window) -> float:
         scores = spotter.scores(window)
-        return spot(scores, backwards(window.index.chain_of(spotter.candidates(window, scores))), _FORCED).misfit
+        return spot(scores, backwards(window.index.chain_of(spotter.candidates(window, scores))), _UNBROKEN).misfit
 
     wrong = float(np.median(work.map("", wrong_misfit, evenly(list(spotter.findings), _FEWEST_FIRST_WINDOWS))))
     right = float(np.quantile([finding.misfit for finding in spotter.findings.values()], _RIGHT_QUANTILE))
-    return Filler(step=min((right + wrong) / 2, _DEAREST_FILLER * wrong), jump=_JUMP)
+    return right, wrong
