@@ -14,7 +14,7 @@ _NEVER_SAID = re.compile(
 )
 _STARRED_PART = re.compile(r"(?<=[^\W\d])\*([^\W\d]+)\*|\*([^\W\d]+)\*(?=[^\W\d])")  # un*believ*able
 _MARK = re.compile(
-    r"\[+[^\[\]]+\]+"
+    r"\[+(?P<squared>[^\[\]]+)\]+"
     r"|\{[^{}]+\}"
     r"|(?<!\w)\(+[^()]+\)+(?!\w)"  # but not read(past) or (s)he
     r"|(?<!<)<(?P<angled>[^\W\d][^<>]*)>"
@@ -29,7 +29,7 @@ class Mark(NamedTuple):
     start: int
     end: int
     written: str
-    aloud: str  # what is left if it was read; brackets are mere punctuation, but < and * would be spoken
+    aloud: str  # what is left if it was read; ( and { are mere punctuation, but Festival would say [, < and *
 
 
 class MarkedText(NamedTuple):
@@ -63,7 +63,7 @@ def find_marks(text: str) -> MarkedText:
     if plain != text:
         plain = re.sub(r" (?=[,.;:!?](?: |$))", "", " ".join(plain.split()))
     marks = [
-        Mark(match.start(), match.end(), match[0], match["angled"] or match["starred"] or match[0])
+        Mark(match.start(), match.end(), match[0], match["squared"] or match["angled"] or match["starred"] or match[0])
         for match in _MARK.finditer(plain)
     ]
     return MarkedText(plain, marks)

@@ -69,7 +69,7 @@ def shift_message(shift: Shift) -> str:
 
 
 def find_shift(setup: Setup, state: LabellingState, poor: Sequence[int]) -> Shift | None:
-    """Return the shift that gives the `poor` recordings their texts, in the order of the ids or of the table."""
+    """Return the shift that gives the `poor` recordings their texts, with the ids sorted as numbers or as text."""
     database, utterances = setup.corpus.database, state.variants.utterances
     listed = list(database.texts)
     by_id = sorted(listed, key=_natural_order)

@@ -33,7 +33,7 @@ def choose_texts(database: Database, listener: Listener) -> Database:
     pairs = list(combinations(range(len(rivals)), 2))
     disputes = {(one, other): _disputes(rivals[one], rivals[other]) for one, other in pairs}
     trials = [trial for found in disputes.values() for dispute in found for trial in dispute]
-    hearing = prepare_hearing(database, trials, listener)
+    hearing = prepare_hearing(database, trials, listener, examples=trials)  # of all the rivals alike
 
     beaten: list[set[int]] = [set() for _ in rivals]
     by_custom = set()

@@ -22,6 +22,7 @@ from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
 
 _TRAINING_TEXTS = 100  # that are not on trial, for a flat start to learn from
+_ENOUGH_TEXTS = 30
 
 
 class Trial(NamedTuple):
@@ -60,8 +61,13 @@ class Hearing:
         return alignment.score if alignment else IMPOSSIBLE
 
 
-def prepare_hearing(database: Database, trials: Iterable[Trial], listener: Listener) -> Hearing:
-    """Put `trials` through the front end, and get the general model, or train one from a flat start."""
+def prepare_hearing(
+    database: Database, trials: Iterable[Trial], listener: Listener, *, examples: Iterable[Trial]
+) -> Hearing:
+    """Put `trials` through the front end, and get the general model, or train one from a flat start.
+
+    A flat start learns from other utterances. If they are few, it also gets `examples` of those on trial.
+    """
     front_end, options, work, cache = listener
     tried = list(dict.fromkeys(trials))
     recordings = {trial.recording for trial in tried}
@@ -70,8 +76,10 @@ def prepare_hearing(database: Database, trials: Iterable[Trial], listener: Liste
         for name, text in database.texts.items()
         if database.audio[name] not in recordings and not has_marks(text)
     ]
-    training = tried + evenly(others, _TRAINING_TEXTS)
-    texts = {text: text for _, text in training}
+    training = evenly(others, _TRAINING_TEXTS)
+    if len(others) < _ENOUGH_TEXTS:
+        training += evenly(list(dict.fromkeys(examples)), _TRAINING_TEXTS)
+    texts = {text: text for _, text in (*tried, *training)}
     sample = replace(database, texts=texts, audio={}, skipped={})
     quiet = Work(work.jobs)
     corpus = read_corpus(sample, front_end_for(sample, front_end, options), quiet, Cache())
@@ -83,14 +91,14 @@ def prepare_hearing(database: Database, trials: Iterable[Trial], listener: Liste
             words[utterance.id] = pronunciations
 
     acoustics = speaker.acoustics if speaker else model.acoustics()
-    needed = {str(trial.recording): trial.recording for trial in (tried if acoustics else training)}
+    needed = {str(trial.recording): trial.recording for trial in (tried if acoustics else [*tried, *training])}
     sounds, _ = read_features(needed, model.directory, quiet, cache)
     hearing = Hearing(None, words, {needed[name]: sound.features for name, sound in sounds.items()})
     return replace(hearing, aligner=acoustics.general if acoustics else _trained(model, hearing, training, quiet))
 
 
 def _trained(model: ModelChoice, hearing: Hearing, trials: list[Trial], work: Work) -> Aligner | None:
-    """Return monophones from a flat start on all of `trials` alike, the wrong texts with the right."""
+    """Return monophones from a flat start on `trials`."""
     utterances = [
         (hearing.features[recording], hearing.words[text])
         for recording, text in trials

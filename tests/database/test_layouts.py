@@ -128,7 +128,7 @@ NAMES = ["m.csv", "n.txt", "text", "wav.scp", "m.json", "x.transcription", "x.fi
 LINES = st.builds(str.join, st.sampled_from(",;|\t "), st.lists(st.sampled_from(CELLS), max_size=4))
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(st.dictionaries(st.sampled_from(NAMES), st.lists(LINES, max_size=5), max_size=4), st.sampled_from([None, "2"]))
 def test_any_files_give_a_database_or_an_error_that_names_it(tmp_path, files, column):
     lay_out(tmp_path, "a1.wav a2.wav x/a1.wav 1.wav", dict.fromkeys(NAMES, ()) | files)

@@ -10,7 +10,7 @@ from festvox_plugin.database.marks import find_marks, has_marks, may_be_said_as
 @pytest.mark.parametrize(
     ("written", "silent", "aloud"),
     [
-        ("[breath] He left.", "He left.", "[breath] He left."),
+        ("[breath] He left.", "He left.", "breath He left."),
         ("<s> He left <sil> </s>", "He left", "He left"),
         ("He left (laughs).", "He left.", "He left (laughs)."),
         ("He *really* left, {cough}, then.", "He left, then.", "He really left, {cough}, then."),
