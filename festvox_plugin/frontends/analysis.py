@@ -60,7 +60,7 @@ def analyse(
         elif not dumps[text]:
             skipped[name] = "its prompt has no word that the voice can say. Write out what was said."
         else:
-            utterances.append(Utterance(name, tuple(map(_token, dumps[text]))))
+            utterances.append(Utterance(name, tuple(map(parse_token, dumps[text]))))
     return utterances, skipped
 
 
@@ -94,7 +94,7 @@ def _dump(texts: Sequence[str], voice: Voice, prelude: str) -> Iterator[list[str
     )
 
 
-def _token(line: str) -> Token:
+def parse_token(line: str) -> Token:
     """Parse one line of a dump: the syllables and then the feature values, separated by tabs."""
     syllables, *values = line.split("\t")
     values = [sys.intern(value.replace(" ", "_") or "0") for value in values]

@@ -1,6 +1,6 @@
 """Make a Festival front end from given pronunciations, so that their words get the same features as a voice's."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,22 +30,30 @@ def bare_voice(
     name: str, phone_set: PhoneSet, entries: Iterable[Entry], split: Callable[[str], Iterable[Piece]]
 ) -> Voice:
     """Return a voice that knows `entries`, and finds them in a text with `split`. It cannot make a sound."""
-    # Festival is given keys, since it would take a word's own colon or full stop for punctuation.
-    keys = {entry: f"#{number}" for number, entry in enumerate(dict.fromkeys(entries))}
-    lines = [scheme_source("bare_voice"), _selection(phone_set)]
+    keys = entry_keys(entries)
+    selection = "\n".join([scheme_source("bare_voice"), bare_selection(phone_set), *definitions(keys)])
+    return replace(load_voice(name, selection), spell=lambda text: keyed_text(split(text), keys))
+
+
+def entry_keys(entries: Iterable[Entry]) -> dict[Entry, str]:
+    """Return a key for each entry. Festival would take a word's own colon or full stop for punctuation."""
+    return {entry: f"#{number}" for number, entry in enumerate(dict.fromkeys(entries))}
+
+
+def definitions(keys: Mapping[Entry, str]) -> Iterator[str]:
+    """Yield the Scheme that teaches a bare voice each entry."""
     for (word, pronunciation, pos), key in keys.items():
         syllables, tag = format_pronunciation(pronunciation), quote(pos) if pos else "nil"
-        lines.append(f"(postlex_bare_word {quote(key)} '{syllables} {quote(word)} {tag})")
-
-    def spell(text: str) -> str:
-        """Return the keys of the words of `text`, with each pause mark joined to the word before it."""
-        spelled = "".join(piece if isinstance(piece, str) else f" {keys[piece]}" for piece in split(text))
-        return spelled.partition(" ")[2]
-
-    return replace(load_voice(name, "\n".join(lines)), spell=spell)
+        yield f"(postlex_bare_word {quote(key)} '{syllables} {quote(word)} {tag})"
 
 
-def _selection(phone_set: PhoneSet) -> str:
+def keyed_text(pieces: Iterable[Piece], keys: Mapping[Entry, str]) -> str:
+    """Return the keys of some words, with each pause mark joined to the word before it."""
+    spelled = "".join(piece if isinstance(piece, str) else f" {keys[piece]}" for piece in pieces)
+    return spelled.partition(" ")[2]
+
+
+def bare_selection(phone_set: PhoneSet) -> str:
     """Return the Scheme that selects a bare voice with these phones. A feature that a phone lacks is 0."""
     phones = {PAUSE: {"vc": "-"}} | {phone: values for phone, values in phone_set.features.items() if phone != PAUSE}
     names = list(dict.fromkeys([*_ASKED_FEATURES, *(name for values in phones.values() for name in values)]))

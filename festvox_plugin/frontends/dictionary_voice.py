@@ -23,10 +23,10 @@ def dictionary_voice(dictionary: Dictionary, words: Collection[str]) -> Voice:
     return bare_voice(dictionary.path.name, dictionary_phone_set(dictionary, words), entries.values(), split)
 
 
-def dictionary_entries(dictionary: Dictionary, words: Collection[str]) -> dict[str, Entry]:
-    """Return the first pronunciation of each of `words`, in syllables."""
+def dictionary_entries(dictionary: Dictionary, words: Collection[str], more: Collection[str] = ()) -> dict[str, Entry]:
+    """Return the first pronunciation of each of `words`, in syllables. `more` phones help to tell the vowels."""
     forms = {word: dictionary.forms(word) for word in sorted(words)}
-    vowels, tags = dictionary_phone_set(dictionary, words).vowels, _tags(forms)
+    vowels, tags = dictionary_phone_set(dictionary, words, more).vowels, _tags(forms)
     return {
         word: Entry(token_word(word), _syllables(word_forms[0], vowels), tags.get(word, ""))
         for word, word_forms in forms.items()

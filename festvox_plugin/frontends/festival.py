@@ -57,7 +57,7 @@ def _run_once(program: str, cwd: Path | None, timeout: float, heap: int) -> Run:
         with writing(script):
             output.touch()
             script.write_text(source, "utf-8", "surrogateescape")
-        command: list[str | Path] = [_binary(), "--heap", str(_HEAP_CELLS + len(program) + heap), "-b", script]
+        command: list[str | Path] = [festival_binary(), "--heap", str(_HEAP_CELLS + len(program) + heap), "-b", script]
         with subprocess.Popen(
             command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors
         ) as process:
@@ -71,7 +71,7 @@ def _run_once(program: str, cwd: Path | None, timeout: float, heap: int) -> Run:
         if status is None:
             complaint = f"{_HUNG} {timeout:.0f} seconds"
         else:
-            complaint = _complaint(status, errors.read().decode(errors="replace"))
+            complaint = exit_complaint(status, errors.read().decode(errors="replace"))
         return Run(output.read_text("utf-8", "replace"), complaint)
 
 
@@ -117,7 +117,7 @@ def _with_collections(calls: Sequence[str]) -> Iterator[str]:
         yield call
 
 
-def _binary() -> str:
+def festival_binary() -> str:
     """Return the Festival on the PATH, or else the one that FestVox's scripts use."""
     path = shutil.which("festival") or shutil.which(f"{os.environ.get('ESTDIR', '')}/../festival/bin/festival")
     if path is None:
@@ -139,7 +139,7 @@ def _wait(process: subprocess.Popen[bytes], output: Path, timeout: float) -> int
     return None
 
 
-def _complaint(status: int, errors: str) -> str:
+def exit_complaint(status: int, errors: str) -> str:
     """Return why Festival stopped, from its exit status and standard error; "" if all went well."""
     if status - _SHELL_SIGNALS in range(1, signal.NSIG):
         status = _SHELL_SIGNALS - status

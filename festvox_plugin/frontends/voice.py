@@ -62,8 +62,13 @@ def find_voice(name: str | None) -> Voice:
     if chosen is None:
         remedy = "Choose one with --voice" if name and installed else "Run: sudo apt install festvox-us-slt-hts"
         raise PostlexError(f"Festival has no voice {wanted[0]}; it has {', '.join(installed) or 'none'}. {remedy}.")
-    selection = _call(f"voice_{chosen}")
-    return load_voice(chosen, selection if name else f"{selection} (set! postlex_vowel_reduce_cart_tree nil)")
+    return load_voice(chosen, installed_selection(chosen, is_default=not name))
+
+
+def installed_selection(name: str, *, is_default: bool) -> str:
+    """Return the Scheme that selects an installed voice. As the default front end, it reduces no vowels."""
+    selection = _call(f"voice_{name}")
+    return f"{selection} (set! postlex_vowel_reduce_cart_tree nil)" if is_default else selection
 
 
 def voice_files(directory: Path) -> list[Path]:
@@ -82,6 +87,11 @@ def is_limited_domain(directory: Path) -> bool:
 
 def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
     """Return the voice of a FestVox directory as it is when prompts are built, or else as it speaks."""
+    return load_voice(*directory_selection(directory, speaking=speaking), directory)
+
+
+def directory_selection(directory: Path, *, speaking: bool = False) -> tuple[str, str]:
+    """Return the name of the voice in a FestVox directory, and the Scheme that selects it when run there."""
     if is_limited_domain(directory):
         raise PostlexError(
             f"{directory}: this is a limited-domain voice, which has no lexicon of its own for rules to attach to. "
@@ -102,7 +112,7 @@ def directory_voice(directory: Path, *, speaking: bool = False) -> Voice:
         (load {quote(f"festvox/{path.name}")})
         (set-symbol-value! (intern {quote(f"{name}::clunits_prompting_stage")}) {"nil" if speaking else "t"})
         {_call(f"voice_{path.stem}")}"""
-    return load_voice(name, selection, directory)
+    return name, selection
 
 
 def load_voice(name: str, selection: str, directory: Path | None = None) -> Voice:

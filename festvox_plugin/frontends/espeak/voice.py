@@ -11,7 +11,7 @@ from festvox_plugin.frontends.dictionary_voice import dictionary_entries, dictio
 from festvox_plugin.frontends.espeak.library import Language
 from festvox_plugin.frontends.espeak.reading import SpokenWord, read_texts
 from festvox_plugin.frontends.espeak.syllables import syllabify
-from festvox_plugin.frontends.espeak.translation import learn_translation, translate
+from festvox_plugin.frontends.espeak.translation import Translation, learn_translation, translate
 from festvox_plugin.frontends.voice import Voice
 from festvox_plugin.records.speech import PhoneSet, phones_of
 from festvox_plugin.records.syllables import resyllabified
@@ -25,6 +25,26 @@ class EspeakVoice(NamedTuple):
     unreadable: dict[str, list[str]]  # by text: its words that have no pronunciation, as in a script with no rules
 
 
+class EspeakWords(NamedTuple):
+    """The words of some texts, and how each is pronounced."""
+
+    readings: dict[str, list[SpokenWord]]  # by text
+    entries: dict[SpokenWord, Entry]
+    phone_set: PhoneSet
+    listed_words: set[str]
+
+    def split(self, text: str) -> Iterator[Piece]:
+        """Yield the words of one of the texts, each followed by its punctuation."""
+        for word in self.readings[text]:
+            if word in self.entries:
+                yield self.entries[word]
+                yield word.mark
+
+    def unreadable(self, text: str) -> list[str]:
+        """Return the words of one of the texts that have no pronunciation."""
+        return [word.spelling for word in self.readings[text] if word not in self.entries]
+
+
 def espeak_voice(
     texts: Iterable[str], language: Language, dictionary: Dictionary | None = None, known: Collection[str] = ()
 ) -> EspeakVoice:
@@ -35,19 +55,29 @@ def espeak_voice(
         known: the IPA phones to bring foreign words into. By default, those of the other words.
     """
     if dictionary:
-        return _with_dictionary(set(texts), language, dictionary)
-    readings = read_texts(set(texts), language, known)
+        words = words_with_dictionary(set(texts), language, dictionary, learn_translation(dictionary, language))
+    else:
+        words = espeak_words(set(texts), language, known)
+    voice = bare_voice(f"espeak-{language.tag}", words.phone_set, sorted(words.entries.values()), words.split)
+    return EspeakVoice(voice, words.listed_words, {text: words.unreadable(text) for text in words.readings})
+
+
+def espeak_words(texts: set[str], language: Language, known: Collection[str]) -> EspeakWords:
+    """Return the words of `texts` as eSpeak NG says them, with foreign words in the phones that are `known`."""
+    readings = read_texts(texts, language, known)
     entries = {word: _entry(word) for words in readings.values() for word in words if word.sounds}
     phone_set = ipa_phone_set(_phones(entries.values()), PAUSE, language.tag)
-    return _finish(readings, entries, phone_set, language, set())
+    return EspeakWords(readings, entries, phone_set, set())
 
 
-def _with_dictionary(texts: set[str], language: Language, dictionary: Dictionary) -> EspeakVoice:
+def words_with_dictionary(
+    texts: set[str], language: Language, dictionary: Dictionary, translation: Translation, more: Collection[str] = ()
+) -> EspeakWords:
+    """Return the words of `texts` from `dictionary`, or else from eSpeak NG. `more` phones help to tell the vowels."""
     readings = _parted_as_listed(texts, language, dictionary)
     spoken = {word for words in readings.values() for word in words}
-    listed = dictionary_entries(dictionary, {word.spelling for word in spoken} & dictionary.entries.keys())
+    listed = dictionary_entries(dictionary, {word.spelling for word in spoken} & dictionary.entries.keys(), more)
     entries = {word: _entry(word) for word in spoken if word.sounds and word.spelling not in listed}
-    translation = learn_translation(dictionary, language)
     if translation:
         phone_set = dictionary_phone_set(dictionary, listed, {new for output in translation.values() for new in output})
         for word, entry in entries.items():
@@ -59,7 +89,7 @@ def _with_dictionary(texts: set[str], language: Language, dictionary: Dictionary
         ours = ipa_phone_set(_phones(entries.values()) | set(filter(is_ipa, theirs)), PAUSE, language.tag)
         phone_set = PhoneSet(ours.name, PAUSE, {**theirs, **ours.features})
     entries |= {word: listed[word.spelling] for word in spoken if word.spelling in listed}
-    return _finish(readings, entries, phone_set, language, set(listed))
+    return EspeakWords(readings, entries, phone_set, set(listed))
 
 
 def _parted_as_listed(texts: set[str], language: Language, dictionary: Dictionary) -> dict[str, list[SpokenWord]]:
@@ -80,24 +110,6 @@ def _parted_as_listed(texts: set[str], language: Language, dictionary: Dictionar
         return [*others, last._replace(mark=word.mark)]
 
     return {text: [each for word in words for each in parted(word)] for text, words in readings.items()}
-
-
-def _finish(
-    readings: dict[str, list[SpokenWord]],
-    entries: dict[SpokenWord, Entry],
-    phone_set: PhoneSet,
-    language: Language,
-    listed_words: set[str],
-) -> EspeakVoice:
-    def split(text: str) -> Iterator[Piece]:
-        for word in readings[text]:
-            if word in entries:
-                yield entries[word]
-                yield word.mark
-
-    voice = bare_voice(f"espeak-{language.tag}", phone_set, sorted(entries.values()), split)
-    unreadable = {text: [word.spelling for word in words if word not in entries] for text, words in readings.items()}
-    return EspeakVoice(voice, listed_words, unreadable)
 
 
 def _entry(word: SpokenWord) -> Entry:

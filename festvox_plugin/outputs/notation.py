@@ -1,0 +1,87 @@
+"""Write pronounced sentences for other synthesisers: in the IPA, in Piper's symbols, and as SSML."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from lxml import etree
+
+from festvox_plugin.formats.ipa import ipa_table, to_ipa
+from festvox_plugin.formats.stress import with_main_stress
+from festvox_plugin.outputs.pls import Sentence
+from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.options import AnyPath
+from festvox_plugin.records.speech import PhoneSet, Pronunciation, Token, phones_of
+
+_SSML = "http://www.w3.org/2001/10/synthesis"
+_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+_PUNCTUATION = {"comma": ",", "stop": ".", "question": "?"}
+# Piper's maps have no tie bars, and write tones as plain digits.
+_FOR_PIPER = str.maketrans("g⁰¹²³⁴⁵⁶⁷⁸⁹", "ɡ0123456789", "\u0361\u035c")
+
+
+@dataclass(frozen=True, slots=True)
+class Notation:
+    """The IPA of a phone set."""
+
+    table: Mapping[str, str]
+    vowels: frozenset[str]
+    english: bool  # whether the phones were recognised as US English
+
+    @classmethod
+    def of(cls, phone_set: PhoneSet, ipa: AnyPath | None, *, has_stress: bool) -> "Notation":
+        """Return the notation of US English or IPA phones, or else that in the file `ipa`."""
+        table, english = ipa_table(phone_set.features, Path(ipa) if ipa else None, has_stress=has_stress)
+        return cls(table, phone_set.vowels, english)
+
+    def stressed(self, sentence: Sentence) -> Sentence:
+        """Return `sentence` with each word's main stress told from its others."""
+        return [(token, with_main_stress(token, form, self.vowels)) for token, form in sentence]
+
+    def ipa(self, form: Pronunciation) -> str:
+        """Return a word in the standard IPA."""
+        return to_ipa(form, self.table, self.vowels)
+
+    def piper(self, sentence: Sentence) -> str:
+        """Return a sentence in eSpeak NG's style of IPA, with its punctuation. Each code point is a symbol to Piper."""
+        words = (
+            to_ipa(form, self.table, self.vowels, espeak=True) + punctuation(token)
+            for token, form in self.stressed(sentence)
+        )
+        return unicodedata.normalize("NFD", " ".join(words)).translate(_FOR_PIPER)
+
+    def ssml(self, sentences: Sequence[Sentence], language: str) -> etree.Element:
+        """Return SSML in which only the words that differ from the dictionary are marked."""
+        root = etree.Element(f"{{{_SSML}}}speak", {"version": "1.1", _LANG: language}, {None: _SSML})
+        for sentence in map(self.stressed, sentences):
+            node = etree.SubElement(root, f"{{{_SSML}}}s")
+            node.text = ""
+            for position, (token, form) in enumerate(sentence, 1):
+                word = "".join(filter(str.isprintable, token.word))
+                after = punctuation(token) + (" " if position < len(sentence) else "")
+                if phones_of(form) != phones_of(token.canonical):
+                    marked = etree.SubElement(node, f"{{{_SSML}}}phoneme", alphabet="ipa", ph=self.ipa(form))
+                    marked.text, marked.tail = word, after
+                elif len(node):
+                    node[-1].tail += word + after
+                else:
+                    node.text += word + after
+        return root
+
+    def language_tag(self, language: str | None) -> str:
+        """Return a language as XML names it. A locale's name will do: en_GB.UTF-8 becomes en-GB."""
+        if not language and not self.english:
+            raise PostlexError(
+                "The language of these labels is not known. Name it with --language, such as --language fr-FR."
+            )
+        tag = re.split("[.@]", (language or "en-US").strip())[0].replace("_", "-")
+        if not re.fullmatch(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*", tag):
+            raise PostlexError(f'--language: "{language}" is not a language tag. Write one such as en-GB or fr.')
+        return tag
+
+
+def punctuation(token: Token) -> str:
+    """Return the comma, full stop or question mark that follows a token; "" if none does."""
+    return _PUNCTUATION.get(token.features["lisp_postlex_punctuation"], "")
