@@ -24,17 +24,30 @@
   "Rewrite the words of UTT. Every choice is made before any word changes, as it was in training."
   (let ((attached (assoc current-voice postlex_models)))
     (if (and attached postlex_enabled (not (postlex_any postlex_is_set postlex_off_switches)))
-        (let ((words (postlex_keep postlex_children (utt.relation.items utt 'Word))) (changes nil))
-          (mapcar
-           (lambda (word pronunciation)
-             (if (and pronunciation (postlex_differs word pronunciation) (postlex_can_say word pronunciation))
-                 (begin
-                   (set! changes (cons (cons word (postlex_pronunciation word)) changes))
-                   (postlex_rewrite word pronunciation))))
-           words
-           ((cadr attached) (car (cddr attached)) words))
-          (postlex_keep_to_diphones utt changes)))
+        (let ((words (postlex_keep postlex_children (utt.relation.items utt 'Word))))
+          (postlex_change_words utt words ((cadr attached) (car (cddr attached)) words))))
     utt))
+
+(define (postlex_change_words utt words pronunciations)
+  "Give each of WORDS its one of PRONUNCIATIONS, unless that is nil or the voice cannot say it."
+  (let ((changes nil))
+    (mapcar
+     (lambda (word pronunciation)
+       (if (and pronunciation
+                (postlex_differs word pronunciation)
+                (not (postlex_is_spelled_out word))
+                (postlex_can_say word pronunciation))
+           (begin
+             (set! changes (cons (cons word (postlex_pronunciation word)) changes))
+             (postlex_rewrite word pronunciation))))
+     words
+     pronunciations)
+    (postlex_keep_to_diphones utt changes)))
+
+(define (postlex_is_spelled_out word)
+  "Whether the user gave the phones of WORD, as the feature `phonemes' or with SABLE's PRON."
+  (not (and (string-equal (item.feat word "phonemes") "0")
+            (string-equal (item.feat word "R:Token.parent.phonemes") "0"))))
 
 (define (postlex_is_set switch)
   (and (eq? (car switch) current-voice) (symbol-bound? (cadr switch)) (symbol-value (cadr switch))))

@@ -51,6 +51,9 @@ class Trainer(Protocol[Model]):
     def train(self, seen: Bools) -> Model:
         """Return a predictor that knows only the tokens marked in `seen`, of shape (tokens,)."""
 
+    def with_examples(self, examples: "Examples") -> "Trainer[Model]":
+        """Return a trainer with the same settings, for the same tokens with other labels and rules."""
+
     def extra_outputs(self, predictor: Model, summary: Summary) -> list[File]:
         """Return the files that only this kind of predictor writes, and add its entries to `summary`.
 
@@ -88,6 +91,12 @@ class Examples:
     def keys(self) -> list[Key]:
         """The word and canonical phones of each token."""
         return [(label.word, label.canonical) for label in self.labels]
+
+    @cached_property
+    def sentences(self) -> list[str]:
+        """For each token, the words of its utterance."""
+        texts = (" ".join(label.word for label in utterance.tokens) for utterance in self.utterances)
+        return [text for text, utterance in zip(texts, self.utterances, strict=True) for _ in utterance.tokens]
 
     @cached_property
     def determined(self) -> Bools:
@@ -128,10 +137,10 @@ class Examples:
 
         Utterances with the same words share a fold, so none is tested on its twin.
         """
-        texts = [" ".join(label.word for label in utterance.tokens) for utterance in self.utterances]
-        shuffled = sorted(set(texts), key=lambda text: hashlib.sha1((salt + text).encode(errors="replace")).digest())
+        texts = set(self.sentences)
+        shuffled = sorted(texts, key=lambda text: hashlib.sha1((salt + text).encode(errors="replace")).digest())
         fold_of = {text: rank % count for rank, text in enumerate(shuffled)}
-        return np.repeat([fold_of[text] for text in texts], [len(utterance.tokens) for utterance in self.utterances])
+        return np.array([fold_of[text] for text in self.sentences])
 
     def chosen(self, tokens: Bools) -> tuple[list[LabelledUtterance], list[Utterance]]:
         """Return the labels and the text analyses of the utterances whose first token is marked in `tokens`."""

@@ -60,6 +60,25 @@ class ReadSummary(TypedDict):
     speakers: dict[str, int]  # name -> utterances; empty if the corpus names none
 
 
+class AccentHabit(TypedDict):
+    """One feature of the speaker's accent, which both rule sets apply every time."""
+
+    description: str  # as in "drops r unless a vowel follows"
+    rules: list[str]  # in the rule language
+    heard: int  # places where the labels show it
+    of: int  # places where it could apply
+
+
+class Question(TypedDict):
+    """A change that was heard, but is not spoken until the user confirms it."""
+
+    word: str  # "" for a phone rule
+    change: str  # the word's canonical and heard phones, or the rule
+    heard: int  # tokens, or places
+    of: int
+    advice: str
+
+
 class _LabellingSummary(TypedDict):
     format: int
     settings: dict[str, Any]  # those of the labels; learning adds "predictor", and for CART "trees"
@@ -83,5 +102,7 @@ class Summary(_LabellingSummary, total=False):
 
     read: ReadSummary  # absent if the labels came from transcriptions, or from the first release
     held_out: HeldOutScores
+    accent: list[AccentHabit]
+    questions: list[Question]
     crf: CrfSummary
     map: MapSummary

@@ -54,10 +54,10 @@ class Variant(NamedTuple):
 
     def pronunciation(self, vowels: frozenset[str]) -> Pronunciation:
         """Return the same phones in syllables, with the form's stress."""
-        return resyllabified(self.form, _outputs(self.form, self.edits), vowels) if self.edits else self.form
+        return resyllabified(self.form, outputs_of(self.form, self.edits), vowels) if self.edits else self.form
 
 
-def _outputs(form: Pronunciation, edits: Iterable[Edit]) -> list[Phones]:
+def outputs_of(form: Pronunciation, edits: Iterable[Edit]) -> list[Phones]:
     """Return what each phone of `form` becomes under `edits`."""
     phones = phones_of(form)
     outputs: list[Phones] = [(phone,) for phone in phones]
@@ -69,7 +69,7 @@ def _outputs(form: Pronunciation, edits: Iterable[Edit]) -> list[Phones]:
 
 @cache
 def _phones(form: Pronunciation, edits: tuple[Edit, ...]) -> Phones:
-    return tuple(phone for output in _outputs(form, edits) for phone in output)
+    return tuple(phone for output in outputs_of(form, edits) for phone in output)
 
 
 class Variants:

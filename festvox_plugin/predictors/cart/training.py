@@ -49,6 +49,10 @@ class CartTrainer:
             notes[name] = f"grown from {len(rows)} {unit}"
         return Cart(self.examples.variants.phone_set, entries, self.data.rules, trees, notes, grouping)
 
+    def with_examples(self, examples: Examples) -> "CartTrainer":
+        """Return a trainer for other labels of the same tokens, with the same given trees."""
+        return CartTrainer(examples, tree_data(examples), self.given, self.folds)
+
     def extra_outputs(self, predictor: Cart, summary: Summary) -> list[File]:
         """Return wagon's files for each dataset that varies, used or not, and add the grouping to `summary`."""
         summary["settings"]["trees"] = predictor.grouping

@@ -90,6 +90,10 @@ class CrfTrainer:
             self._trained[seen.tobytes()] = self._train(seen)
         return self._trained[seen.tobytes()]
 
+    def with_examples(self, examples: Examples) -> "CrfTrainer":
+        """Return a trainer of the same design, for other labels of the same tokens."""
+        return CrfTrainer(examples, self.design, self.votes)
+
     def extra_outputs(self, predictor: Crf, summary: Summary) -> list[File]:
         """Return the n-best lists and confusion networks, and add the design and its scores to `summary`."""
         analysis = analyse(self.examples, self.train)

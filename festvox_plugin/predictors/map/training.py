@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from align.arrays import Bools, Floats
-from festvox_plugin.predictors.examples import Key
+from festvox_plugin.predictors.examples import Examples, Key
 from festvox_plugin.predictors.map.analysis import baseline_perplexities, format_lexicon, rate_figure, weighted_lexicon
 from festvox_plugin.predictors.map.estimates import MADE, Estimates, Observations
 from festvox_plugin.predictors.map.model import EVEN_ODDS, MOST_SYLLABLES, Cells, Map, WeightedForm
@@ -34,6 +34,10 @@ class MapTrainer(Observations):
         }
         phone_set, score_labels = self.examples.variants.phone_set, partial(self._score_labels, seen)
         return Map(phone_set, votes.edges, _varying_words(votes), rules, by_length, by_word, score_labels)
+
+    def with_examples(self, examples: Examples) -> "MapTrainer":
+        """Return a trainer for other labels of the same tokens."""
+        return MapTrainer(examples)
 
     def extra_outputs(self, predictor: Map, summary: Summary) -> list[File]:
         """Return the weighted lexicons and the figure, and add the perplexities to `summary`."""

@@ -81,6 +81,10 @@ class SequenceTrainer:
             model = replace(model, numbers=self._fit_durations(model, numbers))
         return replace(model, words=self._words(model, numbers))
 
+    def with_examples(self, examples: Examples) -> "SequenceTrainer":
+        """Return a trainer for other labels of the same tokens."""
+        return SequenceTrainer(examples)
+
     def extra_outputs(self, predictor: SequencePredictor, summary: Summary) -> list[File]:
         """Return no files: this predictor has only postlex.scm."""
         return []

@@ -1,0 +1,1 @@
+"""From what was said to what may be spoken: the two rule sets, the accent, and the guards on every predictor."""
