@@ -72,10 +72,9 @@ def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: 
         work.report("Writing", 0, 1)
         texts, evidence = described()
 
-    predictor = learned.predictor if learned else None
     # These warnings are about this run alone, so summary.json does not keep them.
     shown = summary | {"warnings": summary["warnings"] + missing_audio_warnings(labels, "the report lacks their sound")}
-    report = format_report(labels, shown, evidence, predictor, texts.get("likelihood.svg", ""))
+    report = format_report(labels, shown, evidence, learned, texts.get("likelihood.svg", ""))
     files: list[File] = [(NAME, stored), *texts.items()]
     if learned:
         files += learned.files

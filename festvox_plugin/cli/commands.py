@@ -169,9 +169,14 @@ def say(
         float | None, Option(metavar="-1..1", help="Careful to casual. Needs the sequence predictor.")
     ] = None,
     stretch: Annotated[float | None, Option(help="Duration_Stretch: below 1 is faster.")] = None,
+    full: Annotated[bool, Option("--full", help="Use the full rule set, for a voice trained on our labels.")] = False,
 ) -> None:
     """Speak a text to a file, with or without rules, and show the words that changed."""
-    show.changes(api.say(text, out, rules, voice=voice, style=style, stretch=stretch), out, ruled=rules is not None)
+    from festvox_plugin.outputs.speaking import changes_by_set
+
+    spoken = api.say(text, out, rules, voice=voice, style=style, stretch=stretch, full=full)
+    sets = changes_by_set(text, rules, voice=voice, style=style, stretch=stretch) if rules else {}
+    show.changes(spoken, sets, out, ruled=rules is not None)
 
 
 @app.command()

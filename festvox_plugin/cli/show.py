@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -102,6 +102,7 @@ def output(built: "Output", database: Path) -> None:
     if summary["rules_tried"]:
         line(f"{summary['rules_kept']} of {summary['rules_tried']} candidate rules were kept.")
     _varying_words(summary)
+    _accent_and_questions(summary)
     for kind, reasons in (("skipped", summary["skipped"]), ("suspect", summary["suspect"])):
         for name, reason in list(reasons.items())[:_MOST_ROWS]:
             line(f"{kind.capitalize()} {name}: {reason}")
@@ -150,6 +151,19 @@ def _varying_words(summary: "Summary") -> None:
         table("", ("Word", "Commonest forms"), ((word, forms) for word, forms, *_ in rows))
 
 
+def _accent_and_questions(summary: "Summary") -> None:
+    """Print the accent in plain words, and what is not spoken until the user confirms it."""
+    if summary.get("accent"):
+        line("\nThe speaker's accent, which the rules apply every time:")
+        for habit in summary["accent"]:
+            line(f"  {habit['description']} ({habit['heard']} of {habit['of']})")
+        line("")
+    questions = summary.get("questions", [])
+    if questions:
+        subjects = ", ".join(question["word"] or question["change"] for question in questions[:_MOST_FORMS])
+        line(f"Not spoken until you confirm them in the report: {len(questions)} changes, such as {subjects}.")
+
+
 def _next_command(summary: "Summary", folder: Path, database: Path) -> str:
     """Return the arguments of the command to suggest after a build."""
     if "held_out" not in summary:
@@ -192,10 +206,14 @@ def verdicts(all_verdicts: Sequence["Verdict"], folder: Path) -> None:
     line(f"Written to {folder / 'validation.tsv'} and validation.svg.")
 
 
-def changes(changed_words: Sequence["Change"], wave: Path, *, ruled: bool) -> None:
-    """Print the result of `say`. `ruled` is whether it was given rules."""
-    for change in changed_words:
-        line(f"{change.word}: {' '.join(change.canonical)} -> {' '.join(change.realised)}")
+def changes(changed_words: Sequence["Change"], sets: Mapping["Change", str], wave: Path, *, ruled: bool) -> None:
+    """Print the result of `say`. `sets` has the changes of both rule sets; `ruled` is whether it was given rules."""
+    for change in sets or changed_words:
+        remark = {"both": "both sets", "safe": "safe set", "full": "full set"}.get(sets.get(change, ""), "")
+        if change not in changed_words:
+            remark += " only, not spoken here"
+        text = f"{change.word}: {' '.join(change.canonical)} -> {' '.join(change.realised)}"
+        line(f"{text}  ({remark})" if remark else text)
     if not changed_words:
         line("The rules changed no word." if ruled else "Spoken without rules; add them with --rules.")
     line(f"Written to {wave}.")

@@ -22,6 +22,7 @@ from festvox_plugin.festvox.voice_files import (
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.voice import directory_voice
 from festvox_plugin.outputs.folder import open_folder
+from festvox_plugin.outputs.scheme import FULL_FILE, SAFE_FILE
 from festvox_plugin.outputs.speaking import rules_file
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
@@ -39,9 +40,11 @@ def install(voice_directory: AnyPath, source: AnyPath | None = None, *, progress
 def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
     """Install an output folder into the voice directory at the absolute path `root`. Return warnings."""
     voice = directory_voice(root)
-    rules = rules_file(folder).read_text("utf-8", "surrogateescape")
-    with open_folder(folder, work):
+    safe_file = rules_file(folder)
+    with open_folder(folder, work) as opened:
         labels = read_labels(folder)
+        chosen_file, notes = _rules_to_install(safe_file, opened.edited())
+    rules = chosen_file.read_text("utf-8", "surrogateescape")
     _require_same_prompts(root, labels)
     if (root / "festvox" / f"{voice.name}_cg.scm").is_file():
         labels = replace(labels, utterances=retimed(labels.utterances, labels.phone_set, root / "wav", work))
@@ -58,7 +61,7 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
         files.update(labelled_prompt_list(root, usable))
 
     with writing(root):
-        warnings = restore_with_link(root)
+        warnings = notes + restore_with_link(root)
         set_link_aside(root)
         files.update(guarded_do_build(root))
         stale = _existing_labels(root, left_out)  # another labeller's would not fit the new state names
@@ -81,6 +84,16 @@ def uninstall(voice_directory: AnyPath) -> list[str]:
         raise PostlexError(f"{root}: nothing is installed here, since there is no {BACKUP}/. Check the path.")
     with writing(root):
         return restore_with_link(root)
+
+
+def _rules_to_install(safe_file: Path, edited: list[str]) -> tuple[Path, list[str]]:
+    """Return the full rule set, unless the folder has none or only the safe set has been edited; and any warning."""
+    full_file = safe_file.with_name(FULL_FILE)
+    if not full_file.is_file():
+        return safe_file, []
+    if SAFE_FILE in edited and FULL_FILE not in edited:
+        return safe_file, [f"{SAFE_FILE} has been edited, so it was installed in place of {FULL_FILE}."]
+    return full_file, []
 
 
 def _require_same_prompts(root: Path, labels: Labels) -> None:

@@ -1,4 +1,4 @@
-"""Turn what was said into what a rule set may say, so that its predictor learns nothing that the guards would refuse."""
+"""Turn what was said into what a rule set may say, so that its predictor learns nothing that would be refused."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence

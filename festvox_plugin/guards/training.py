@@ -27,7 +27,7 @@ class RuleSetTrainer:
 
     @classmethod
     def of(cls, licence: Licence, examples: Examples, trainer: Trainer[Any]) -> "RuleSetTrainer":
-        """Return the trainer of the set that `licence` describes. `trainer` is that of `examples`, as they were said."""
+        """Return the trainer of the set that `licence` describes. `trainer` is that of `examples` themselves."""
         allowed = projected(examples, licence)
         return cls(licence, allowed, trainer.with_examples(allowed))
 

@@ -165,7 +165,9 @@ class _Judge:
         """Return each canonical phone that a form changes, with its syllable's stress and what it becomes."""
         old = [(phone, stress) for phones, stress in heard.canonical for phone in phones]
         outputs = align_phones(phones_of(heard.canonical), phones_of(heard.pronunciation), self._phone_set.vowels)
-        return [(phone, stress, output) for (phone, stress), output in zip(old, outputs, strict=True) if output != (phone,)]
+        return [
+            (phone, stress, output) for (phone, stress), output in zip(old, outputs, strict=True) if output != (phone,)
+        ]
 
     def _is_the_same_word(self, heard: _Heard) -> bool:
         """Whether another entry of a lexicon is no homograph, no shift of stress, and no slurring of the word."""

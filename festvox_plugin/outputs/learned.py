@@ -1,11 +1,14 @@
-"""From labels to a predictor, its scores and its files."""
+"""From labels to the two rule sets, their scores and their files."""
 
 from dataclasses import dataclass
 
-from festvox_plugin.outputs.scheme import format_addenda, format_rules_file
-from festvox_plugin.outputs.summary import add_scores
+from festvox_plugin.guards.guarded import RuleSet
+from festvox_plugin.guards.licence import Licences, grant_licences
+from festvox_plugin.guards.training import RuleSetTrainer
+from festvox_plugin.outputs.scheme import FULL_FILE, SAFE_FILE, format_addenda, format_rules_file
+from festvox_plugin.outputs.summary import add_accent_and_questions, add_scores
 from festvox_plugin.outputs.tables import format_predictions
-from festvox_plugin.predictors.examples import Examples, Predictor
+from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.registry import new_trainer
 from festvox_plugin.predictors.scores import commonest_held_out, held_out
 from festvox_plugin.records.labels import Labels
@@ -17,38 +20,49 @@ from festvox_plugin.runtime.work import Work
 
 @dataclass(frozen=True, slots=True)
 class Learned:
-    """A trained predictor, the examples that it learned from, and the files to write for it."""
+    """The two trained rule sets, what they were allowed to say, and the files to write for them."""
 
-    examples: Examples
-    predictor: Predictor
+    examples: Examples  # as they were said
+    licences: Licences
+    safe: RuleSet
+    full: RuleSet
     files: list[File]
 
 
 def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -> Learned:
-    """Train and cross-validate the chosen predictor, and add its scores and warnings to `summary`."""
+    """Train both rule sets with the chosen predictor, and add their scores, accent and questions to `summary`."""
     work.report("Learning", 0, 1)
     examples = Examples.of(labels)
+    licences = grant_licences(labels, examples)
     trainer = new_trainer(options.predictor, examples, options, work)
-    predictor = trainer.train(examples.determined)
+    safe_trainer = RuleSetTrainer.of(licences.safe, examples, trainer)
+    full_trainer = RuleSetTrainer.of(licences.full, examples, trainer)
+    safe, full = safe_trainer.train(examples.determined), full_trainer.train(examples.determined)
     work.report("Learning", 1, 1)
-    predicted = held_out(examples, trainer, work).predicted
+
+    predicted = held_out(examples, full_trainer, work).predicted
     commonest = commonest_held_out(examples)
     add_scores(summary, examples, predicted, commonest)
-    summary["settings"]["predictor"] = predictor.name
+    add_accent_and_questions(summary, licences)
+    summary["settings"]["predictor"] = options.predictor
     _warn_of_options(options, summary)
 
     scores = summary["held_out"]["percent_correct"]
-    description = (
-        f"{predictor.name}, from {len(examples.utterances)} utterances. Of the varying words in unseen ones it gets "
-        f"{scores['predictor']}% as labelled, and stock Festival {scores['stock']}%."
+    source = f"{options.predictor}, from {len(examples.utterances)} utterances"
+    safe_description = f"The safe set, for any voice: weak forms, lexical variants and accent. {source}."
+    full_description = (
+        f"The full set, for a voice that is trained on our labels. {source}. Of the varying words in unseen ones it "
+        f"gets {scores['predictor']}% as labelled, and stock Festival {scores['stock']}%."
     )
     files: list[File] = [
-        ("postlex.scm", format_rules_file(predictor, description)),
-        ("addenda.scm", format_addenda(examples)),
+        (SAFE_FILE, format_rules_file(safe, safe_description)),
+        (FULL_FILE, format_rules_file(full, full_description, FULL_FILE)),
+        ("addenda.scm", format_addenda(safe_trainer, safe.guards)),
         ("predictions.tsv", format_predictions(examples, predicted, commonest)),
     ]
-    files += trainer.extra_outputs(predictor, summary)
-    return Learned(examples, predictor, files)
+    # A predictor's own files are for study, so they describe all that was said.
+    files += trainer.extra_outputs(trainer.train(examples.determined), summary)
+    return Learned(examples, licences, safe, full, files)
 
 
 def _warn_of_options(options: Options, summary: Summary) -> None:

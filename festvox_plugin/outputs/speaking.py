@@ -17,6 +17,7 @@ from festvox_plugin.frontends.voice import (
     load_voice,
     voice_files,
 )
+from festvox_plugin.outputs.scheme import FULL_FILE, SAFE_FILE
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import AnyPath
@@ -43,24 +44,52 @@ def say(
     voice: AnyPath | None = None,
     style: float | None = None,
     stretch: float | None = None,
+    full: bool = False,
 ) -> list[Change]:
     """Speak `text` to the file `wave`, and return the words that the rules changed.
 
     `rules` is an output folder or a postlex.scm; without it the voice speaks as it always has.
     `voice` is an installed voice or a FestVox directory. `style` runs from -1, careful, to 1, casual.
-    `stretch` is Festival's Duration_Stretch.
+    `stretch` is Festival's Duration_Stretch. `full` takes the folder's full rule set in place of the safe one.
     """
     if Path(wave).suffix.lower() != ".wav" and (Path(wave).suffix or Path(wave).exists()):
         raise PostlexError(f"{wave}: the speech is saved as WAV. Give a file name that ends in .wav.")
     speaker = speaking_voice(voice, rules)
-    prelude = rules_prelude(rules, speaker, style, stretch)
-    before, _ = analyse({"text": text}, speaker, Work(1), prelude="")
-    after, failed = analyse({"text": text}, speaker, Work(1), prelude=prelude)
+    if full and not rules:
+        raise PostlexError("--full chooses between the rule sets of an output folder. Name that with --rules.")
+    prelude = rules_prelude(rules and rules_file(rules, full=full), speaker, style, stretch)
+    changes = _changes(text, speaker, prelude)
+    write_file(Path(wave), synthesise([text], speaker, prelude)[0])
+    return changes
+
+
+def changes_by_set(
+    text: str, rules: AnyPath, *, voice: AnyPath | None = None, style: float | None = None, stretch: float | None = None
+) -> dict[Change, str]:
+    """Return what either rule set changes in `text`, in order, each with its set: "safe", "full" or "both".
+
+    The result is empty unless `rules` is an output folder that has both sets, or one of their files.
+    """
+    named = rules_file(rules)
+    files = [named.with_name(name) for name in (SAFE_FILE, FULL_FILE)]
+    if named not in files or not all(file.is_file() for file in files):
+        return {}
+    speaker = speaking_voice(voice, rules)
+    safe, full = (_changes(text, speaker, rules_prelude(file, speaker, style, stretch)) for file in files)
+    sets = dict.fromkeys(safe, "safe")
+    for change in full:
+        sets[change] = "both" if change in sets else "full"
+    return dict(sorted(sets.items(), key=lambda item: item[0].position))
+
+
+def _changes(text: str, voice: Voice, prelude: str) -> list[Change]:
+    """Return the words of `text` that a voice says differently after the Scheme in `prelude`."""
+    before, _ = analyse({"text": text}, voice, Work(1), prelude="")
+    after, failed = analyse({"text": text}, voice, Work(1), prelude=prelude)
     if not before:
-        raise PostlexError(f"The text has no word that the voice {speaker.name} can say. Reword it.")
+        raise PostlexError(f"The text has no word that the voice {voice.name} can say. Reword it.")
     if failed:
         raise PostlexError(f"The text cannot be spoken: {failed['text']}")
-    write_file(Path(wave), synthesise([text], speaker, prelude)[0])
     pairs = enumerate(zip(before[0].tokens, after[0].tokens, strict=True), 1)
     changes = (
         Change(position, old.word, phones_of(old.canonical), phones_of(new.canonical)) for position, (old, new) in pairs
@@ -96,9 +125,11 @@ def voice_for_labels(labels: Labels, voice: AnyPath | None) -> Voice:
     return speaking_voice(voice or settings["named_voice"], None)
 
 
-def rules_file(rules: AnyPath) -> Path:
-    """Return the absolute path of postlex.scm, given that file or its output folder."""
-    path = output_folder(rules) / "postlex.scm" if Path(rules).is_dir() else Path(rules)
+def rules_file(rules: AnyPath, *, full: bool = False) -> Path:
+    """Return the absolute path of a rules file, given that or its output folder. `full` asks for the full set."""
+    path = output_folder(rules) / SAFE_FILE if Path(rules).is_dir() else Path(rules)
+    if full and path.name == SAFE_FILE:
+        path = path.with_name(FULL_FILE)
     if not path.is_file():
         raise PostlexError(f"{path}: not found. Run `build` or `learn` to make it.")
     if path.suffix == ".rules":

@@ -4,6 +4,7 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from festvox_plugin.guards.licence import Licences
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.scores import FOLDS, error_rates, percent
 from festvox_plugin.records.labels import Labels
@@ -62,13 +63,27 @@ def add_scores(summary: Summary, examples: Examples, predicted: Sequence[Phones]
 
     varying = [number for word in summary["words"] for number in by_word[word]]
     summary["held_out"] = {
-        "method": f"agreement with the labels, in a {FOLDS}-fold cross-validation over utterances",
+        "method": f"agreement of the full rule set with the labels, in a {FOLDS}-fold cross-validation over utterances",
         "varying_tokens": len(varying),
         "percent_correct": agreement(varying),
         "errors": {name: error_rates(phones, examples.realised) for name, phones in systems.items()},
     }
     for word, entry in summary["words"].items():
         entry["percent_correct"] = agreement(by_word[word])
+
+
+def add_accent_and_questions(summary: Summary, licences: Licences) -> None:
+    """Add to `summary` the accent that the rules speak, and the changes that they leave for the user to confirm."""
+    summary["accent"] = [
+        {
+            "description": habit.description,
+            "rules": [rule.text for rule in habit.rules],
+            "heard": habit.shown,
+            "of": habit.places,
+        }
+        for habit in licences.safe.accent.habits
+    ]
+    summary["questions"] = licences.questions
 
 
 def format_summary(summary: Summary) -> str:

@@ -3,17 +3,25 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from festvox_plugin.predictors.examples import Examples, Key, Trainer
+from align.arrays import Bools
+from festvox_plugin.predictors.examples import Examples, Key
 from festvox_plugin.records.speech import Phones, phones_of
 from festvox_plugin.records.syllables import edit_distance
 from festvox_plugin.runtime.work import Work
 
 FOLDS = 5
 _PROBABILITY_FLOOR = 1e-3  # in a perplexity, since most predictors give an unseen form none
+
+
+class Learner(Protocol):
+    """What can be cross-validated: a predictor's trainer, or that of a whole rule set."""
+
+    def train(self, seen: Bools) -> Any:
+        """Return something that can `predict`, having learned from the tokens marked in `seen`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +32,7 @@ class HeldOut:
     probabilities: list[float]  # of the realised phones; empty unless asked for
 
 
-def held_out(examples: Examples, trainer: Trainer[Any], work: Work, *, probabilities: bool = False) -> HeldOut:
+def held_out(examples: Examples, trainer: Learner, work: Work, *, probabilities: bool = False) -> HeldOut:
     """Cross-validate. Whatever `trainer.train` chooses, it chooses again in each fold; the rules stay the same."""
     folds = examples.folds(FOLDS)
 

@@ -10,6 +10,8 @@ from festvox_plugin.formats.sexpr import strings
 from festvox_plugin.frontends.analysis import speakable
 from festvox_plugin.frontends.festival import run_festival
 from festvox_plugin.frontends.voice import Voice
+from festvox_plugin.guards.licence import grant_licences
+from festvox_plugin.guards.training import RuleSetTrainer
 from festvox_plugin.outputs.scheme import format_rules_file
 from festvox_plugin.outputs.speaking import voice_for_labels
 from festvox_plugin.predictors.examples import Examples
@@ -31,12 +33,14 @@ def compare(
 ) -> dict[str, Any]:
     """Score each predictor and baseline on held-out utterances, and advise on a choice. Nothing is written.
 
-    The result's "rows" have error rates and perplexity, and for a predictor the size and synthesis cost of its rules.
+    The result's "rows" have error rates and perplexity, which are those of the predictors with no guards, and for
+    a predictor the size and synthesis cost of its postlex.scm.
     """
     options, labels = Options(jobs=jobs), read_labels(output_folder(folder))
     work, examples = Work(jobs, progress), Examples.of(labels)
     is_mute = labels.settings.get("dictionary") or labels.settings.get("espeak")
     speaker = voice_for_labels(labels, voice) if voice or not is_mute else None
+    safe = grant_licences(labels, examples).safe
     tested = examples.determined.nonzero()[0].tolist()
     canonical = [phones for _, phones in examples.keys]
     texts = [utterance.text for utterance in examples.utterances[:_TIMED_TEXTS]]
@@ -52,7 +56,7 @@ def compare(
             work.report(f"Training {name}", 0, 1)
             trainer = new_trainer(name, examples, options, work)
             unseen = held_out(examples, trainer, work, probabilities=True)
-            scheme = format_rules_file(trainer.train(examples.determined), "")
+            scheme = format_rules_file(RuleSetTrainer.of(safe, examples, trainer).train(examples.determined), "")
             rows[name] = {
                 **errors(unseen.predicted),
                 "perplexity": perplexity([unseen.probabilities[number] for number in tested]),

@@ -6,21 +6,21 @@ from dataclasses import asdict
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from festvox_plugin.predictors.cart.model import Cart
-from festvox_plugin.predictors.cart.tree import Leaf, Tree, answers
-from festvox_plugin.predictors.examples import Predictor
+from festvox_plugin.outputs.learned import Learned
 from festvox_plugin.records.labels import Label, LabelledUtterance, Labels
-from festvox_plugin.records.speech import Phones, phones_of
-from festvox_plugin.records.summary import Summary
+from festvox_plugin.records.speech import Phones
+from festvox_plugin.records.summary import Question, Summary
 from festvox_plugin.review.clips import clip, formants
 from festvox_plugin.review.correction_tables import COLUMNS, HEADING
 from festvox_plugin.review.html import data_url, format_page
-from festvox_plugin.review.wording import in_words
+from festvox_plugin.review.spoken import Spoken, what_is_spoken
 from festvox_plugin.runtime.cache import digest
 
 Item = TypeVar("Item")
 
 _QUEUE = 200  # doubtful tokens offered for review
+_QUESTIONS = 20  # whose tokens lead the queue
+_TOKENS_IN_QUESTION = 3  # of each
 _DETAILED_WORDS = 40  # that get audio and a plot
 _LISTED_WORDS = 3000
 _DETAILED_FORMS = 4  # of such a word
@@ -64,30 +64,48 @@ def gather_report_audio(labels: Labels, words: Iterable[str]) -> ReportAudio:
     return ReportAudio(entries, [_token_entry(place) for place in doubtful[:_QUEUE]], len(doubtful))
 
 
-def format_report(
-    labels: Labels, summary: Summary, evidence: ReportAudio, predictor: Predictor | None, curve: str
-) -> str:
+def format_report(labels: Labels, summary: Summary, evidence: ReportAudio, learned: Learned | None, curve: str) -> str:
     """Return report.html. `curve` is the SVG of the likelihood as rules were tried, or "" if none were."""
-    cart = predictor if isinstance(predictor, Cart) else None
-    trees = _trees_by_word(cart) if cart else {}
+    spoken = what_is_spoken(learned) if learned else Spoken()
+    questions = summary.get("questions", [])
     data = {
         "name": labels.database.name,
         "key": digest(str(labels.database))[:12],
         "summary": {key: value for key, value in summary.items() if key != "words"},
         "varying": len(summary["words"]),
         "words": [
-            {**entry, "correct": scores.get("percent_correct"), "trees": trees.get(entry["word"], [])}
+            {
+                **entry,
+                "correct": scores.get("percent_correct"),
+                "spoken": spoken.forms.get(entry["word"], []),
+                "trees": spoken.word_trees.get(entry["word"], []),
+            }
             for entry, scores in zip(evidence.words, summary["words"].values(), strict=False)
         ],
-        "queue": evidence.queue,
+        "queue": _with_questions_first(evidence.queue, questions, labels),
         "doubtful": evidence.doubtful,
         "verdicts": [asdict(verdict) for verdict in labels.verdicts],
-        "ruleTrees": _trees_by_rule(cart) if cart else {},
+        "ruleSets": spoken.rule_sets,
+        "ruleTrees": spoken.rule_trees,
         "curve": data_url("image/svg+xml", curve.encode()) if curve else "",
         "phones": list(labels.phone_set.features),
         "heading": HEADING + "\t".join(COLUMNS),
     }
     return format_page(f"How {labels.database.name} speaks", "charts.js review.js report.js", data)
+
+
+def _with_questions_first(
+    queue: list[dict[str, Any]], questions: Sequence[Question], labels: Labels
+) -> list[dict[str, Any]]:
+    """Return the review queue, led by a few tokens of each word that is asked about."""
+    places: dict[str, list[_Place]] = {question["word"]: [] for question in questions[:_QUESTIONS]}
+    for utterance, _ in labels.trusted():
+        for position, label in enumerate(utterance.tokens, 1):
+            if label.word in places and label.realised != label.canonical and not label.status:
+                places[label.word].append(_Place(utterance, position, label))
+    asked = [_token_entry(place) for tokens in places.values() for place in tokens[:_TOKENS_IN_QUESTION]]
+    taken = {(entry["utterance"], entry["position"]) for entry in asked}
+    return asked + [entry for entry in queue if (entry["utterance"], entry["position"]) not in taken]
 
 
 def _word_entry(word: str, places: dict[Phones, list[_Place]], labels: Labels, detailed_forms: int) -> dict[str, Any]:
@@ -153,36 +171,3 @@ def _measure(place: _Place, labels: Labels, nucleus: int) -> list[int]:
 def _even_sample(items: Sequence[Item], most: int) -> list[Item]:
     count = min(most, len(items))
     return [items[step * len(items) // count] for step in range(count)]
-
-
-def _trees_by_rule(cart: Cart) -> dict[str, dict[str, Any]]:
-    """Return the tree of each rule that ever applies."""
-    return {
-        str(rule): _tree_entry(cart.trees[name], {"yes": "applies", "no": "does not apply"})
-        for name, rule in cart.rules.items()
-        if "yes" in answers(cart.trees[name])
-    }
-
-
-def _trees_by_word(cart: Cart) -> dict[str, list[dict[str, Any]]]:
-    """Return each word's trees, one for each of its canonical pronunciations."""
-    trees = defaultdict(list)
-    for (word, canonical), (name, forms) in cart.entries.items():
-        names = {"canonical": " ".join(canonical)} | {
-            answer: " ".join(phones_of(form)) for answer, form in forms.items()
-        }
-        trees[word].append(_tree_entry(cart.trees[name], names, word))
-    return trees
-
-
-def _tree_entry(tree: Tree, names: dict[str, str], word: str | None = None) -> dict[str, Any]:
-    """Return a tree as `word` meets it, without questions that make no difference. `names` words its answers."""
-    if isinstance(tree, Leaf):
-        answer = tree.best_of(names) or "canonical"
-        return {"answer": names.get(answer, answer), "share": round(100 * dict(tree.shares).get(answer, 0))}
-    if word and tree.question.feature == "lisp_postlex_word":
-        return _tree_entry(tree.yes if tree.question.accepts(word) else tree.no, names, word)
-    yes, no = _tree_entry(tree.yes, names, word), _tree_entry(tree.no, names, word)
-    if "answer" in yes and yes["answer"] == no.get("answer"):
-        return {"answer": yes["answer"]}
-    return {"question": in_words(tree.question), "yes": yes, "no": no}

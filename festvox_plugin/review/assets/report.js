@@ -21,13 +21,15 @@ function overview() {
   });
   const rules = data.verdicts.filter((each) => each.kept && !each.rule.startsWith('"')).sort((a, b) => b.gain - a.gain).slice(0, 3)
     .map((each) => el("li", {}, "The rule ", code(each.rule), ` fits better in ${percent(each.better, each.tested)} of the places tested.`));
+  const accent = (summary.accent ?? []).map((habit) => el("li", {}, el("b", {}, habit.description), ` (${habit.heard} of ${habit.of})`));
   return el("section", { id: "overview" },
     el("h1", {}, document.title),
     el("p", {}, `In ${summary.utterances.toLocaleString()} utterances (${summary.minutes} minutes), this speaker says ${summary.changed_tokens.toLocaleString()} of ${summary.tokens.toLocaleString()} words differently from the dictionary.`),
+    accent.length > 0 && [el("h3", {}, "Accent, which the rules apply every time"), el("ul", { id: "accent" }, accent), el("h3", {}, "Other habits")],
     el("ul", {}, habits, rules),
     el("div", { className: "figures" },
       figure(percent(summary.changed_tokens, summary.tokens), "of tokens differ"),
-      scores && figure(`${scores.predictor}%`, `right with the rules (${summary.settings.predictor})`),
+      scores && figure(`${scores.predictor}%`, `right with the full rule set (${summary.settings.predictor})`),
       scores && figure(`${scores.commonest}%`, "with each word's commonest form"),
       scores && figure(`${scores.stock}%`, "with stock Festival")),
     el("p", { className: "soft" }, scores
@@ -51,7 +53,9 @@ function wordDetails(word) {
     el("div", {},
       el("h3", {}, "Forms; the dictionary has ", code(word.canonical)),
       table(["Form", "Tokens", "Listen"], word.forms.map((form, index) => [[dot(index), code(form.phones)], form.count, form.examples.map(example)])),
-      word.trees.length > 0 && [el("h3", {}, "What Festival will say"), ...word.trees.map((tree) => el("div", {}, drawTree(tree)))],
+      word.spoken.length > 0 && [el("h3", {}, "What Festival will say, in these prompts"),
+        table(["Form", "Safe set", "Full set"], word.spoken.map(([phones, safe, full]) => [code(phones), safe, full]))],
+      word.trees.length > 0 && [el("h3", {}, "How the safe set chooses, before the guards and the accent"), ...word.trees.map((tree) => el("div", {}, drawTree(tree)))],
       word.rules.length > 0 && [el("h3", {}, "By the rules"), el("p", {}, code(word.rules.join("; ")))]),
     el("div", {}, el("h3", {}, "Do the forms really differ?"), measured
       ? [formantPlot(word.forms), durationPlot(word.forms)]
@@ -80,9 +84,11 @@ function wordsSection() {
 function rulesSection() {
   const name = ({ rule }) => (Object.hasOwn(data.ruleTrees, rule)
     ? el("details", {}, el("summary", {}, code(rule)), drawTree(data.ruleTrees[rule])) : code(rule));
+  const sets = { accent: "both sets, every time", both: "both sets", full: "the full set", neither: "neither set" };
+  const spokenBy = ({ rule }) => (Object.hasOwn(data.ruleSets, rule) ? sets[data.ruleSets[rule]] : "");
   const verdicts = (kept, step) => paged(data.verdicts.filter((each) => each.kept === kept).sort((a, b) => b.gain - a.gain), step,
-    (some) => table(["Rule", "Stage", "Tokens", "Fits better", "Gain (nats)", kept ? "Note" : "Why not"],
-      some.map((each) => [name(each), each.stage, each.tokens, `${each.better} of ${each.tested}`, Math.round(each.gain), each.reason])));
+    (some) => table(["Rule", "Stage", "Tokens", "Fits better", "Gain (nats)", ...(kept ? ["Spoken by", "Note"] : ["Why not"])],
+      some.map((each) => [name(each), each.stage, each.tokens, `${each.better} of ${each.tested}`, Math.round(each.gain), ...(kept ? [spokenBy(each)] : []), each.reason])));
   return el("section", { id: "rules" }, el("h2", {}, "Training and rules"),
     el("div", { className: "columns" },
       summary.changes_per_iteration.length > 0 && el("div", {}, el("h3", {}, "Labels changed in each iteration"), changesPlot(summary.changes_per_iteration)),
@@ -92,13 +98,23 @@ function rulesSection() {
       : el("p", { className: "soft" }, "No rules were put to the test in this build."));
 }
 
+function questionsSection() {
+  const questions = summary.questions ?? [];
+  const row = (each) => [each.word ? el("b", {}, each.word) : "", code(each.change), `${each.heard} of ${each.of}`, each.advice];
+  return el("section", { id: "questions" }, el("h2", {}, `Questions for you (${questions.length})`),
+    el("p", { className: "soft" }, questions.length
+      ? "These changes were heard, but the evidence is too thin to trust a voice with them, so they are not spoken. Tokens of these words come first in the review below."
+      : "No change is waiting to be confirmed."),
+    questions.length > 0 && paged(questions, 10, (some) => table(["Word", "Is it said so?", "Heard", "Why we ask"], some.map(row))));
+}
+
 function problemsSection() {
   const rows = ["skipped", "suspect"].flatMap((kind) => Object.entries(summary[kind]).map(([name, reason]) => [name, kind, reason]));
   return el("section", { id: "problems" }, el("h2", {}, `Skipped and suspect utterances (${rows.length})`),
     rows.length ? paged(rows, 10, (some) => table(["Utterance", "State", "Reason"], some)) : el("p", {}, "Every utterance was used."));
 }
 
-const sections = { Overview: overview(), Words: wordsSection(), Review: reviewSection(), Rules: rulesSection(), Problems: problemsSection() };
+const sections = { Overview: overview(), Words: wordsSection(), Questions: questionsSection(), Review: reviewSection(), Rules: rulesSection(), Problems: problemsSection() };
 document.body.append(
   el("nav", {}, Object.entries(sections).map(([name, section]) => el("a", { href: `#${section.id}` }, name))),
   el("main", {}, Object.values(sections)),
