@@ -70,7 +70,8 @@ def _nearest(number: int, examples: Examples, variants: Variants, licence: Licen
         return min(choices, key=lambda phones: phonetic_distance(said_form, phones, variants.phone_set))
     if strong:
         return said_form
-    made = {(edit.start, edit.rule.result) for edit in said.edits}
+    is_weak = said_form in forms and forms[said_form].weak  # and so has no phone to spare
+    made = {(edit.start, edit.rule.result) for edit in said.edits if edit.rule.phones or not is_weak}
     allowed = {edit.start: edit for edit in variants.edits(number, said.form) if (edit.start, edit.rule.result) in made}
     return Variant(said.form, None, tuple(allowed[start] for start in sorted(allowed))).phones() or said_form
 
