@@ -13,6 +13,8 @@ from festvox_plugin import Options
 from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.frontends.voice import find_voice
+from festvox_plugin.guards.licence import grant_licences
+from festvox_plugin.guards.training import RuleSetTrainer
 from festvox_plugin.outputs.scheme import format_rules_file
 from festvox_plugin.outputs.speaking import rules_prelude
 from festvox_plugin.predictors.examples import Examples
@@ -23,10 +25,11 @@ from festvox_plugin.review.comparison import synthesis_cost
 from festvox_plugin.runtime.work import Work
 
 
-def measure(examples, name):
-    """Train the predictor `name` on `examples`, and print its figures for bdl."""
-    database, voice, work = bdl(), find_voice(None), Work()
-    predictor = new_trainer(name, examples, Options(), work).train(examples.determined)
+def measure(labels, name):
+    """Train the safe set with the predictor `name` on `labels`, and print its figures for bdl."""
+    database, voice, work, examples = bdl(), find_voice(None), Work(), Examples.of(labels)
+    trainer = new_trainer(name, examples, Options(), work)
+    predictor = RuleSetTrainer.of(grant_licences(labels, examples).safe, examples, trainer).train(examples.determined)
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "postlex.scm")
         path.write_text(format_rules_file(predictor, ""))
@@ -55,6 +58,6 @@ def measure(examples, name):
 
 
 if __name__ == "__main__":
-    labelled = Examples.of(read_labels(Path(sys.argv[1])))
+    labelled = read_labels(Path(sys.argv[1]))
     for each in sys.argv[2:] or PREDICTORS:
         measure(labelled, each)

@@ -45,7 +45,7 @@
     (postlex_keep_to_diphones utt changes)))
 
 (define (postlex_is_spelled_out word)
-  "Whether the user gave the phones of WORD, as the feature `phonemes' or with SABLE's PRON."
+  "Whether the user gave the phones of WORD, as the feature `phonemes' of the word or of its token."
   (not (and (string-equal (item.feat word "phonemes") "0")
             (string-equal (item.feat word "R:Token.parent.phonemes") "0"))))
 

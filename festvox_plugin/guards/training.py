@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from align.arrays import Bools
 from festvox_plugin.guards.guarded import NEXT_PHONE, NEXT_SOUND, STRONG, Guards, RuleSet
 from festvox_plugin.guards.licence import Licence
@@ -24,12 +26,18 @@ class RuleSetTrainer:
     licence: Licence
     examples: Examples  # as projected onto the licence
     trainer: Trainer[Any]  # of those examples
+    settled: Bools  # (tokens,) where the guards leave no choice, so that there is nothing to learn
 
     @classmethod
     def of(cls, licence: Licence, examples: Examples, trainer: Trainer[Any]) -> "RuleSetTrainer":
         """Return the trainer of the set that `licence` describes. `trainer` is that of `examples` themselves."""
         allowed = projected(examples, licence)
-        return cls(licence, allowed, trainer.with_examples(allowed))
+        weakening = {key for key, forms in licence.forms.items() if any(form.weak for form in forms.values())}
+        settled = [
+            key in weakening and phones == key[1] and licence.language.is_strong(token)
+            for key, phones, token in zip(allowed.keys, allowed.realised, allowed.variants.tokens, strict=True)
+        ]
+        return cls(licence, allowed, trainer.with_examples(allowed), np.array(settled, bool))
 
     def train(self, seen: Bools) -> RuleSet:
         """Return the rule set that knows only the tokens marked in `seen`, of shape (tokens,)."""
@@ -43,7 +51,7 @@ class RuleSetTrainer:
             onsets=legal_onsets(variants.tokens, variants.phone_set.vowels),
             accent=self.licence.accent,
         )
-        return RuleSet(self.trainer.train(seen), guards)
+        return RuleSet(self.trainer.train(seen & ~self.settled), guards)
 
     def _strong_forms(self) -> dict[str, Pronunciation]:
         """Return the language's strong forms, for those words that this build let vary that way."""

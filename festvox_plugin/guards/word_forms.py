@@ -17,10 +17,11 @@ from festvox_plugin.rules.parser import RuleParser
 from festvox_plugin.rules.rule import Rule
 
 _FEWEST_IF_LISTED = 3  # sentences, for a form that a lexicon lists
-_FEWEST_IF_UNLISTED = 10  # sentences, for one that nobody lists
+_FEWEST_IF_UNLISTED = 7  # sentences, for one that nobody lists
 _MORE_BY_DISTANCE = 2  # sentences, for each unit of phonetic distance from the canonical form
-_FEWEST_IF_NEAR = 30  # sentences, for the safe set to speak an unlisted form that is within one unit
-_LEAST_SHARE = 0.75  # of its word's tokens, for an unlisted form
+_NEAR = 1.2  # a distance within which a bias of the acoustic models explains a respelling just as well
+_FEWEST_IF_NEAR = 25  # sentences
+_LEAST_SHARE = 0.75  # of its word's tokens, for a form that is to replace the canonical one
 
 
 class Form(NamedTuple):
@@ -130,12 +131,12 @@ class _Judge:
                 return Form(heard.pronunciation, rule, False, False, True) if len(heard.word) > 1 else None
             if heard.sentences < _FEWEST_IF_LISTED or not self._is_the_same_word(heard):
                 return None
-            return Form(heard.pronunciation, rule, not self._is_shade(heard), anywhere, weak)
+            is_usual = heard.tokens >= _LEAST_SHARE * heard.of
+            return Form(heard.pronunciation, rule, is_usual and not self._is_shade(heard), anywhere, weak)
 
         if self._objection(heard):
             return None
-        is_plain = phonetic_distance(old, new, self._phone_set) >= 1 or heard.sentences >= _FEWEST_IF_NEAR
-        return Form(heard.pronunciation, rule, is_plain and not self._is_shade(heard), not weak, weak)
+        return Form(heard.pronunciation, rule, not self._is_shade(heard), not weak, weak)
 
     def question(self, heard: _Heard) -> Question:
         """Return the question to ask of a respelling that is not spoken."""
@@ -151,9 +152,10 @@ class _Judge:
     def _objection(self, heard: _Heard) -> str:
         """Return why a form that nobody lists may not be spoken, or "" if it may."""
         old, new = phones_of(heard.canonical), phones_of(heard.pronunciation)
-        needed = round(_FEWEST_IF_UNLISTED + _MORE_BY_DISTANCE * phonetic_distance(old, new, self._phone_set))
+        distance = phonetic_distance(old, new, self._phone_set)
+        needed = _FEWEST_IF_NEAR if distance < _NEAR else round(_FEWEST_IF_UNLISTED + _MORE_BY_DISTANCE * distance)
         if heard.sentences < needed:
-            return f"So large a change needs {needed} different sentences, and has {heard.sentences}"
+            return f"Such a change needs {needed} different sentences, and has {heard.sentences}"
         if heard.tokens < _LEAST_SHARE * heard.of:
             return "It is not the word's usual form"
         changed = {phone for phone, _, output in self._changes(heard)}
@@ -186,15 +188,19 @@ class _Judge:
     def _is_shade(self, heard: _Heard) -> bool:
         """Whether a form differs only in what a listener would hardly notice.
 
-        That is the quality of an unstressed vowel, voicing, or a lost consonant.
+        That is the quality of an unstressed vowel, the length of a high one, voicing, or a lost consonant.
         """
         vowels, features = self._phone_set.vowels, self._phone_set.features
+
+        def agree(first: str, second: str, *names: str) -> bool:
+            return all(features[first].get(name) == features[second].get(name) for name in names)
 
         def is_slight(phone: str, stress: int, output: Phones) -> bool:
             if len(output) != 1:
                 return not output and phone not in vowels
-            if phone in vowels:
-                return not stress and output[0] in vowels
-            return all(features[phone].get(name) == features[output[0]].get(name) for name in ("ctype", "cplace"))
+            if phone not in vowels:
+                return agree(phone, output[0], "vc", "ctype", "cplace")
+            is_tensing = features[phone].get("vheight") == "1" and agree(phone, output[0], "vheight", "vfront")
+            return output[0] in vowels and (not stress or is_tensing)
 
         return all(is_slight(*change) for change in self._changes(heard))

@@ -1,8 +1,8 @@
 """Train a predictor, and run it in Festival."""
 
 from festvox_plugin import Options
+from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.frontends.analysis import analyse
-from festvox_plugin.outputs.scheme import format_rules_file
 from festvox_plugin.predictors.registry import new_trainer
 from festvox_plugin.runtime.work import Work
 
@@ -14,7 +14,9 @@ def trained(examples, name, **options):
 
 
 def in_festival(predictor, texts, voice, setting=""):
-    """Return each token's pronunciation in Festival, with the predictor loaded and then the Scheme in `setting`."""
-    utterances, failed = analyse(texts, voice, Work(), prelude=format_rules_file(predictor, "") + setting)
+    """Return each token's pronunciation in Festival, with the unguarded predictor and then `setting` loaded."""
+    run_time = scheme_source("features", "rewrite", "sayable", "attach", "choices", predictor.name)
+    attach = f"(postlex_attach current-voice postlex_{predictor.name} '{predictor.scheme()})"
+    utterances, failed = analyse(texts, voice, Work(), prelude=run_time + attach + setting)
     assert failed == {}
     return [token.canonical for utterance in utterances for token in utterance.tokens]
