@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from festvox_plugin.formats.sexpr import quote, strings
 from festvox_plugin.predictors.tables import path
 from festvox_plugin.records.speech import PhoneSet, Utterance
-from festvox_plugin.rules.rule import Rule
+from festvox_plugin.rules.rule import Attribute, Rule, Test
 from festvox_plugin.rules.sites import Sites
 from festvox_plugin.rules.variants import Edit
 
@@ -35,9 +35,19 @@ def format_rule(name: str, rule: Rule) -> str:
     """Return a phone rule as Scheme data: `((FIRST-PHONE ...) NAME (OUTPUT ...) TEST ...)`."""
     target, *context = rule.tests  # the first test of a phone rule names its first phone
     tests = ""
-    for offset, attribute, values, wanted in context:
+    for offset, attribute, values, wanted in _merged(context):
         operator = "in" if wanted else "not-in"
         operands = strings(sorted(values))[1:-1]  # without the list's parentheses
         tests += f"\n   ({path(attribute, offset)} {operator} {operands})"
     outputs = " ".join(map(strings, rule.result))
     return f"  ({strings(sorted(target.values))} {quote(name)} ({outputs}){tests})"
+
+
+def _merged(tests: Iterable[Test]) -> list[Test]:
+    """Return `tests` with one in place of several that demand values of the same thing, as narrowing leaves them."""
+    by_subject: dict[tuple[int, Attribute, bool], Test] = {}
+    for test in tests:
+        earlier = by_subject.get((test.offset, test.attribute, test.wanted), test)
+        values = earlier.values & test.values if test.wanted else earlier.values | test.values
+        by_subject[test.offset, test.attribute, test.wanted] = test._replace(values=values)
+    return list(by_subject.values())

@@ -64,13 +64,14 @@ def test_a_form_is_not_spoken_in_a_context_where_it_was_never_heard(speaker, voi
     assert (said[1], said[5]) == ("ih n . t ax", "ih n . t uw")
 
 
-def test_explicit_phonemes_and_emphasis_are_obeyed(slurred, voice, tmp_path):
+def test_explicit_phonemes_and_emphasis_are_obeyed(slurred, tmp_path):
+    # SABLE speaks with kal, whatever voice was selected.
     markup = tmp_path / "text.sable"
     markup.write_text(
         '<?xml version="1.0"?><!DOCTYPE SABLE PUBLIC "-//SABLE//DTD SABLE speech mark up//EN" "Sable.v0_2.dtd" []>'
         "<SABLE>It was for me and <EMPH>was</EMPH> for you.</SABLE>"
     )
-    program = f"""{voice.selection} {format_rules_file(rule_set(slurred), "")}
+    program = f"""(voice_kal_diphone) {format_rules_file(rule_set(slurred), "")}
     (define (show utt)
       (mapcar (lambda (word) (format postlex_out "%s " (postlex_canonical word))) (utt.relation.items utt 'Word))
       (format postlex_out "\\n"))

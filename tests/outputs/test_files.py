@@ -7,9 +7,9 @@ from festvox_plugin.runtime.work import Work
 
 def test_addenda_change_the_lexicon(default_build, voice):
     (utterance,), _ = analyse(
-        {"a": "Wait for"}, voice, Work(), prelude=(default_build.folder / "addenda.scm").read_text()
+        {"a": "It is invalid"}, voice, Work(), prelude=(default_build.folder / "addenda.scm").read_text()
     )
-    assert phones_of(utterance.tokens[1].canonical) == ("f", "er")
+    assert phones_of(utterance.tokens[2].canonical)[2:4] == ("v", "ae")  # Festival's is the noun's
 
 
 def test_labs_run_from_pause_to_pause_through_the_realised_phones(default_build):

@@ -56,7 +56,9 @@ def test_a_full_report_shows_words_trees_and_rules(browser, default_build):
     page, faults = opened(browser, default_build.folder / "report.html")
     page.fill("input[type=search]", "the")
     page.locator("details.word summary", has_text="dh iy").first.click()
-    page.wait_for_selector("text=If the next sound")
+    page.wait_for_selector("details.word[open] ul.tree >> text=If the next")
+    assert page.locator("details.word[open] th", has_text="Safe set").count() > 0
+    assert page.locator("#rules td", has_text="the full set").count() > 0
     assert page.locator("details.word[open] circle").count() > 10
     assert page.locator("#rules img").evaluate("image => image.naturalWidth") > 0
     assert faults == []
