@@ -24,9 +24,8 @@ def licences(labels):
 def test_a_non_rhotic_speaker_drops_every_r_but_a_linking_one(speaker, voice, unseen, predictor):
     labels = speaker({"phone rules": NON_RHOTIC, "discovered phones": ["found-1: [er stressed] -> eh"]})
     rules = rule_set(labels, predictor)
-    assert says(rules, "Porters heard a car engine in the very bare barn.", voice) == [
-        "p ao . t ax z", "hh er d", "ax", "k aa r", "eh n . jh ax n", "ih n", "dh ax", "v eh . r iy", "b eh . ax", "b aa n",
-    ]  # fmt: skip
+    assert says(rules, "Porters heard car oil.", voice) == ["p ao . t ax z", "hh er d", "k aa r", "oy l"]
+    assert says(rules, "Very bare barns.", voice) == ["v eh . r iy", "b eh . ax", "b aa n z"]
     in_festival = [token.canonical for each in spoken(rules, unseen.texts, voice) for token in each.tokens]
     assert in_festival == rules.predict(unseen.utterances)
     (habit,) = licences(labels).safe.accent.habits

@@ -20,7 +20,29 @@ MARKED = [line for _, line in content_lines(Path(__file__).with_name("strong-for
 # Each of these words is heard weak before a vowel, a consonant and a pause, so only the guards hold it back.
 EVERYWHERE = [
     f"We {word} all, we {word} see what we {word}."
-    for word in "for at from of into can will must could should am are was were do does have has had some just".split()
+    for word in [
+        "for",
+        "at",
+        "from",
+        "of",
+        "into",
+        "can",
+        "will",
+        "must",
+        "could",
+        "should",
+        "am",
+        "are",
+        "was",
+        "were",
+        "do",
+        "does",
+        "have",
+        "has",
+        "had",
+        "some",
+        "just",
+    ]
 ] + [
     "I know that I know that he left that.",
     "It is there is there are there.",

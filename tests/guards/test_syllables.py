@@ -20,10 +20,8 @@ def test_randomly_edited_words_are_well_formed_alike_in_python_and_scheme(unseen
         new = resyllabified(token.canonical, [chance.choice(choices) for choices in edits], vowels)
         if new:
             cases.append((new, token.canonical))
-    calls = (
-        f"""(format postlex_out "%l\\n" (postlex_well_formed '{format_pronunciation(new)} '{format_pronunciation(old)} onsets))"""
-        for new, old in cases
-    )
+    call = """(format postlex_out "%l\\n" (postlex_well_formed '{} '{} onsets))"""
+    calls = (call.format(*map(format_pronunciation, case)) for case in cases)
     setup = f"{voice.selection} {scheme_source('features', 'rewrite', 'syllables')}"
     program = f"{setup} (set! onsets '{strings(map('_'.join, onsets))}) {' '.join(calls)}"
     results = [well_formed(new, old, vowels, onsets) for new, old in cases]

@@ -9,7 +9,24 @@ from festvox_plugin.outputs.scheme import format_addenda
 from festvox_plugin.predictors.examples import Examples
 from tests.guards.helpers import rule_set, rule_set_trainer, says
 
-THINGS = "door gate box jar book shop file case tin lid bag chest window drawer letter parcel".split()
+THINGS = [
+    "door",
+    "gate",
+    "box",
+    "jar",
+    "book",
+    "shop",
+    "file",
+    "case",
+    "tin",
+    "lid",
+    "bag",
+    "chest",
+    "window",
+    "drawer",
+    "letter",
+    "parcel",
+]
 
 
 def sentences_with(word, count):
