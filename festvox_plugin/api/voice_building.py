@@ -17,7 +17,7 @@ from festvox_plugin.formats.spreadsheet import format_table
 from festvox_plugin.frontends.corpus import choose_front_end
 from festvox_plugin.frontends.voice import directory_voice
 from festvox_plugin.outputs.folder import open_folder
-from festvox_plugin.outputs.speaking import synthesise
+from festvox_plugin.outputs.speaking import rules_file, synthesise
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath, Options
 from festvox_plugin.runtime.cache import Cache
@@ -34,6 +34,7 @@ class BuiltVoice:
 
     directory: Path
     name: str  # in Festival: (voice_NAME) selects it
+    rules: Path  # the rule set that it speaks with
     sample: Path  # a WAV file that it spoke
     utterances: int  # that it was trained on
     left_out: dict[str, str]  # id -> reason
@@ -74,7 +75,7 @@ def build_voice(
     left_out = {**contents.skipped, **unreadable, **summary["skipped"], **summary["suspect"], **failed}
     write_file(root / LOGS / "left-out.tsv", format_table(("utterance", "reason"), left_out.items()))
     warnings = [warning for warning in warnings if LABELLED_LIST not in warning]  # we have taken that advice
-    return BuiltVoice(root, f"{name}_cg", sample, len(texts), left_out, warnings)
+    return BuiltVoice(root, f"{name}_cg", rules_file(root, full=True), sample, len(texts), left_out, warnings)
 
 
 def _speak_sample(root: Path, prompt: str, work: Work) -> Path:

@@ -184,7 +184,7 @@ def built_voice(voice: "BuiltVoice") -> None:
         line(f"{len(voice.left_out) - _MOST_ROWS} more were left out. logs/left-out.tsv lists them all.")
     warnings(voice.warnings)
     line(f"\nBuilt {voice.name} from {voice.utterances} utterances. Listen to {voice.sample}. Next:")
-    line(f'  festvox-postlex say "The end of the road" --rules {typed(voice.directory)}')
+    line(f'  festvox-postlex say "The end of the road" --rules {typed(voice.rules)}')
     line(f"  cd {typed(voice.directory)} && festival festvox/{voice.name}.scm '(voice_{voice.name})'")
 
 

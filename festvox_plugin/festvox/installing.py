@@ -8,6 +8,7 @@ from festvox_plugin.database.prompts import read_prompts
 from festvox_plugin.festvox.journal import BACKUP, replace_files
 from festvox_plugin.festvox.lab_link import restore_with_link, set_link_aside
 from festvox_plugin.festvox.prompts import prompt_files
+from festvox_plugin.festvox.spoken_labels import SpokenForms, broadened, spoken_forms
 from festvox_plugin.festvox.state_times import retimed
 from festvox_plugin.festvox.voice_files import (
     DO_BUILD,
@@ -46,14 +47,18 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
         chosen_file, notes = _rules_to_install(safe_file, opened.edited())
     rules = chosen_file.read_text("utf-8", "surrogateescape")
     _require_same_prompts(root, labels)
-    if (root / "festvox" / f"{voice.name}_cg.scm").is_file():
+    rule_modules = list(rule_files(root, voice, rules))
+    forms: SpokenForms = {}
+    if (root / "festvox" / f"{voice.name}_cg.scm").is_file():  # unit selection is better off with the narrow labels
+        forms = spoken_forms(labels, voice, chosen_file, work)
+        labels = broadened(labels, forms)
         labels = replace(labels, utterances=retimed(labels.utterances, labels.phone_set, root / "wav", work))
-    prompts, failed = prompt_files(labels, voice, work)
+    prompts, failed = prompt_files(labels, forms, voice, work)
     if len(failed) > len(labels.utterances) / 2:
         raise PostlexError(
             f"{folder}: it does not fit this voice: {next(iter(failed.values()))} Run `build {root}` first."
         )
-    files = dict([*prompts, *label_files(labels, failed), *rule_files(root, voice, rules), (SCRIPT, build_script())])
+    files = dict([*prompts, *label_files(labels, failed), *rule_modules, (SCRIPT, build_script())])
     left_out = sorted(name for name in {*failed, *labels.skipped} if "/" not in name)
     suspect = [utterance.id for utterance in labels.utterances if utterance.suspect]
     if left_out or suspect:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+from festvox_plugin.festvox.spoken_labels import SpokenForms
 from festvox_plugin.formats.pronunciations import format_pronunciation
 from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.formats.sexpr import quote
@@ -21,8 +22,8 @@ from festvox_plugin.runtime.work import Work
 _BATCH_SIZE = 300  # utterances for one Festival process
 
 
-def prompt_files(labels: Labels, voice: Voice, work: Work) -> tuple[list[File], dict[str, str]]:
-    """Make each utterance's prompt afresh from its text.
+def prompt_files(labels: Labels, forms: SpokenForms, voice: Voice, work: Work) -> tuple[list[File], dict[str, str]]:
+    """Make each utterance's prompt afresh from its text. Phones that are among `forms` take their syllables from there.
 
     Returns:
         The files, and by utterance id the reason for each prompt that could not be made.
@@ -30,7 +31,7 @@ def prompt_files(labels: Labels, voice: Voice, work: Work) -> tuple[list[File], 
     files: list[File] = []
     failed = {}
     with tempfile.TemporaryDirectory(prefix="festvox-postlex-") as scratch:
-        calls = list(_festival_calls(labels, voice, scratch))
+        calls = list(_festival_calls(labels, forms, voice, scratch))
         prelude = "\n".join([voice.selection, scheme_source("features", "rewrite", "dump", "prompts")])
         batches = [calls[start : start + _BATCH_SIZE] for start in range(0, len(calls), _BATCH_SIZE)]
         results = work.map(
@@ -47,7 +48,7 @@ def prompt_files(labels: Labels, voice: Voice, work: Work) -> tuple[list[File], 
     return files, failed
 
 
-def _festival_calls(labels: Labels, voice: Voice, scratch: str) -> Iterator[str]:
+def _festival_calls(labels: Labels, forms: SpokenForms, voice: Voice, scratch: str) -> Iterator[str]:
     """Yield for each utterance the Scheme call that writes INDEX.utt and INDEX.lab into the folder `scratch`."""
     rules = RuleParser(labels.phone_set).parse_stored(labels.rules)
     examples = Examples(Variants(labels.analyses, labels.phone_set, rules), labels.utterances, labels.forms)
@@ -55,8 +56,10 @@ def _festival_calls(labels: Labels, voice: Voice, scratch: str) -> Iterator[str]
     for index, utterance in enumerate(labels.utterances):
         words = []
         for number, label in enumerate(utterance.tokens, first_token):
-            changed = label.realised != label.canonical
-            realised = format_pronunciation(examples.pronunciation(number)) if changed else "nil"
+            realised = "nil"
+            if label.realised != label.canonical:
+                spoken = forms.get((label.word, label.canonical), {}).get(label.realised)
+                realised = format_pronunciation(spoken or examples.pronunciation(number))
             words.append(f"({quote('_'.join(label.canonical))} {realised})")
         first_token += len(utterance.tokens)
         paths = " ".join(quote(f"{scratch}/{index}.{suffix}") for suffix in ("utt", "lab"))

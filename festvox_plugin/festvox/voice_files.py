@@ -10,6 +10,7 @@ from festvox_plugin.formats.lab import format_lab_and_states, format_state_names
 from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.frontends.voice import HOOK_COMMENT, SUFFIX, Voice
+from festvox_plugin.guards.distance import phonetic_distance
 from festvox_plugin.outputs.scheme import ATTACH
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
@@ -86,7 +87,22 @@ def label_files(labels: Labels, left_out: Container[str]) -> Iterator[File]:
             phone_labels, state_labels = format_lab_and_states(utterance.segments)
             yield f"lab/{utterance.id}.lab", phone_labels
             yield f"lab/{utterance.id}.sl", state_labels
-    yield "etc/statenames", format_state_names([labels.phone_set.pause, *labels.phone_set.features])
+    yield "etc/statenames", format_state_names(_trained_stand_ins(labels, left_out))
+
+
+def _trained_stand_ins(labels: Labels, left_out: Container[str]) -> dict[str, str]:
+    """Return for each phone the one whose states it uses: itself or, if no recording has it, the nearest that one has.
+
+    ClusterGen would otherwise leave a gap for it.
+    """
+    phone_set = labels.phone_set
+    usable = (utterance for utterance, _ in labels.trusted() if utterance.id not in left_out)
+    heard = sorted({segment.phone for utterance in usable for segment in utterance.segments if segment.position})
+    stand_ins = {phone_set.pause: phone_set.pause}
+    for phone in phone_set.features:
+        distances = {other: phonetic_distance((phone,), (other,), phone_set) for other in heard}
+        stand_ins[phone] = min(distances, key=distances.__getitem__, default=phone)
+    return stand_ins
 
 
 def labelled_prompt_list(root: Path, utterance_ids: Container[str]) -> Iterator[File]:

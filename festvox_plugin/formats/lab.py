@@ -1,6 +1,6 @@
 """Write FestVox's label files: phones (.lab), HMM states (.sl) and state names."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from festvox_plugin.records.labels import Segment
 
@@ -34,6 +34,6 @@ def format_lab_and_states(segments: Sequence[Segment]) -> tuple[str, str]:
     return format_lab(rounded), "#\n" + "".join(state_lines)
 
 
-def format_state_names(phones: Iterable[str]) -> str:
-    """Return FestVox's list of state names: each phone, then its three states."""
-    return "".join(f"{phone} {phone}_1 {phone}_2 {phone}_3\n" for phone in phones)
+def format_state_names(stand_ins: Mapping[str, str]) -> str:
+    """Return FestVox's list of state names: each phone, then the three states of its stand-in, usually itself."""
+    return "".join(f"{phone} {used}_1 {used}_2 {used}_3\n" for phone, used in stand_ins.items())

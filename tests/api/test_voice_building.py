@@ -58,7 +58,7 @@ def test_one_command_builds_a_voice_and_a_second_repeats_nothing(speech, tmp_pat
     voice = build_voice(database, tmp_path / "My voice", options)
     assert voice.name == "postlex_us_my_voice_cg"
     assert FIRST_ID in voice.left_out
-    assert ("to", ("t", "uw")) in [(c.word, c.realised) for c in say("To exit", tmp_path / "a.wav", voice.directory)]
+    assert ("to", ("t", "uw")) in [(c.word, c.realised) for c in say("To exit", tmp_path / "a.wav", voice.rules)]
 
     steps = set()
     build_voice(database, voice.directory, options, progress=lambda step, *_: steps.add(step))

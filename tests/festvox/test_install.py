@@ -187,3 +187,33 @@ def test_a_clustergen_voice_gets_state_times_of_its_own_unless_a_recording_is_go
     assert np.diff(retimed, prepend=0).min() > 0.0049
     assert 0.002 < np.abs(retimed - aligned[FIRST_ID]).mean() < 0.03
     assert np.array_equal(state_ends(root, SECOND_ID), aligned[SECOND_ID])
+
+
+def test_a_clustergen_voice_is_labelled_only_with_forms_that_its_rules_speak(root):
+    def installed_phones():
+        lab, prompt = (
+            [line.split()[2] for line in (root / folder / "vm-prev.lab").read_text().splitlines()[1:]]
+            for folder in ("lab", "prompt-lab")
+        )
+        assert [phone for phone in lab if phone != "pau"] == [phone for phone in prompt if phone != "pau"]
+        return " ".join(lab)
+
+    (root / "festvox" / "a_us_b_cg.scm").touch()
+    rules = root / "postlex" / "postlex-full.scm"
+    attach = rules.read_text().rpartition("(postlex_attach ")[0]
+    for_as_fer = """(define (for_as_fer model words)
+      (mapcar (lambda (word) (if (string-equal (item.name word) "for") '((("f" "er") 0)))) words))"""
+    rules.write_text(f"{attach}{for_as_fer}\n(postlex_attach current-voice for_as_fer nil)\n")
+    install(root)
+    assert "f er dh" in installed_phones()  # she said "f ax"
+    rules.write_text(rules.read_text() + "(set! postlex_enabled nil)")
+    install(root)
+    assert "f ao r dh" in installed_phones()
+    assert "\tf ax\t" in (root / "postlex" / "tokens.tsv").read_text()
+
+
+def test_a_phone_that_no_recording_has_borrows_the_states_of_its_nearest(root):
+    install(root)
+    lines = (root / "etc" / "statenames").read_text().splitlines()
+    assert "zh sh_1 sh_2 sh_3" in lines
+    assert "sh sh_1 sh_2 sh_3" in lines
