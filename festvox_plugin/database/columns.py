@@ -8,9 +8,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from festvox_plugin.database.inventory import Inventory, is_audio
-from festvox_plugin.database.sources import Entry, Source, entry_for
+from festvox_plugin.database.sources import Entry, NoTextsError, Source, entry_for
 from festvox_plugin.formats.spreadsheet import Row
-from festvox_plugin.records.errors import PostlexError
 
 _TEXT_WORDS = ("prompt", "sentence", "text", "transcription", "transcript")  # in a heading; the best is last
 _NORMALISED_WORDS = frozenset(("normalized", "normalised", "norm", "clean", "cleaned"))
@@ -68,11 +67,14 @@ def id_column(inventory: Inventory, table: Table) -> int | None:
         if rows_seen == _SAMPLE_ROWS:
             break
 
-    def merit(column: int) -> tuple[int, bool, int, bool, int]:
-        is_headed = not _ID_WORDS.isdisjoint(_heading_words(cell(table.header, column)))
-        return len(nearly[column]), column in with_suffix, len(named[column]), is_headed, -column
+    enough = max(map(len, nearly.values()), default=0) / 2
 
-    return max(nearly, key=merit, default=None)
+    def merit(column: int) -> tuple[bool, bool, bool, int, int]:
+        """Row numbers may match as many numbered recordings as the ids do, so the count comes late."""
+        is_headed = not _ID_WORDS.isdisjoint(_heading_words(cell(table.header, column)))
+        return column in with_suffix, len(named[column]) >= enough, is_headed, len(nearly[column]), -column
+
+    return max((column for column in nearly if len(nearly[column]) >= enough), key=merit, default=None)
 
 
 def text_columns(inventory: Inventory, table: Table, ids: int) -> list[int]:
@@ -85,7 +87,7 @@ def text_columns(inventory: Inventory, table: Table, ids: int) -> list[int]:
         named += [column for column in columns if str(column + 1) == wanted]
         if not named:
             choices = ", ".join(map(table.heading, columns))
-            raise PostlexError(f"{table.path}: there is no column {inventory.column}. Choose from: {choices}.")
+            raise NoTextsError(f"{table.path}: there is no column {inventory.column}. Choose from: {choices}.")
         return named[:1]
     wordiness = {
         column: sum(_wordiness(cell(cells, column)) for cells in sample)
@@ -107,7 +109,7 @@ def column_sources(inventory: Inventory, table: Table, ids: int, layout: str) ->
     """Yield a source for each column that may hold the texts. `ids` is the column that names the recordings."""
     columns, sample = text_columns(inventory, table, ids), _sample(table)
     if not columns:
-        raise PostlexError(f"{table.path}: it names recordings, but has no texts. Add a column headed text.")
+        raise NoTextsError(f"{table.path}: it names recordings, but has no texts. Add a column headed text.")
     speakers = _speaker_column(table, ids, columns[0])
     rows = [(line, cells) for line, cells in table.rows if cell(cells, ids)]
     for column in columns:

@@ -19,10 +19,11 @@ _MOST_CONTENDERS = 6
 class Contender:
     """Sources that belong together, joined into one."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, root: Path) -> None:
         self.source = replace(source, tables=list(source.tables), entries=list(source.entries))
         self.texts = _texts(source.entries)  # by recording
-        self.is_backup = all(_BACKUP_WORDS.search(table.name.lower()) for table in source.tables)
+        paths = (str(table).removeprefix(str(root)).lower() for table in source.tables)
+        self.is_backup = all(_BACKUP_WORDS.search(path) for path in paths)
         self._tables = set(source.tables)
         self._keys = set(map(_key, source.entries))
 
@@ -40,12 +41,14 @@ class Contender:
 
     def can_take(self, part: "Contender") -> bool:
         """Return whether `part` is more of the same list: it agrees with this, or hardly overlaps it."""
-        if (self.source.layout, self.is_backup) != (part.source.layout, part.is_backup):
+        if self.source.layout != part.source.layout:
             return False
         if not self._tables.isdisjoint(part._tables):  # another column
             return False
         overlap = sum(recording in self.texts for recording in part.texts)
-        return overlap <= _STRAY_SHARE * min(len(self.texts), len(part.texts)) or not self.conflicts(part)
+        if overlap <= _STRAY_SHARE * min(len(self.texts), len(part.texts)):
+            return True
+        return self.is_backup == part.is_backup and not self.conflicts(part)
 
     def take(self, part: "Contender") -> None:
         """Add the entries of `part` that are news. One that contradicts is kept, to be reported."""
@@ -70,12 +73,12 @@ def differ(text: str, other: str) -> bool:
     return text != other and letters(text) != letters(other)
 
 
-def contenders(sources: Iterable[Source]) -> list[Contender]:
+def contenders(sources: Iterable[Source], root: Path) -> list[Contender]:
     """Return the ways to give the recordings their texts, the likeliest first. No two of them agree throughout."""
-    parts = [Contender(source) for source in sources if source.entries]
+    parts = [Contender(source, root) for source in sources if source.entries]
     # Like names are joined first, so that train.txt gets val.txt and not val_phonemes.txt.
     families = defaultdict(list)
-    for part in parts:
+    for part in sorted(parts, key=lambda part: part.is_backup):
         source = part.source
         families[source.column, source.is_doubtful, _PART_WORDS.sub("", source.tables[0].name.lower())].append(part)
     joined = [whole for family in families.values() for whole in _joined(family)]

@@ -45,18 +45,26 @@ class Inventory:
         recordings: the audio files by id. Several folders may have the same id; in one folder the best format wins.
         too_deep: the folders that were not entered.
         unread: why each file that may hold texts could not be read. Readers add to it.
+        textless: why each table of other facts about the recordings gave no texts. Readers add to it.
         passed_over: the tables that a reader leaves out by design. Readers add to it.
     """
 
     def __init__(self, root: Path, folder: Path, tables: Sequence[Path] = (), column: str | None = None) -> None:
-        """List `folder`, which is `root` or lies in it. Readers get only `tables` and `column`, if those are given."""
-        self.root, self.column, self.has_named_tables = root, column, bool(tables)
+        """List `folder`, which is `root` or lies in it.
+
+        If `tables` are given, readers get only those files, and the files of those that are folders.
+        """
+        folders = [table for table in tables if table.is_dir()]
+        named = [table for table in tables if table not in folders]
+        self.root, self.column, self.has_named_tables = root, column, bool(named)
         self.too_deep: list[Path] = []
         self.unread: dict[Path, str] = {}
+        self.textless: list[str] = []
         self.passed_over: list[Path] = []
         files = list(self._walk(folder, DEEPEST, set()))
         self.others = [path for path in files if not is_audio(path.name)]
-        self._unclaimed = list(tables) or self.others
+        named += [path for each in folders for path in self._walk(each, DEEPEST, set()) if not is_audio(path.name)]
+        self._unclaimed = named if tables else self.others
         best: dict[tuple[str, Parts], Path] = {}
         for path in sorted((path for path in files if is_audio(path.name)), key=_format_rank):
             best.setdefault((id_of(path.name), path.parts[:-1]), path)

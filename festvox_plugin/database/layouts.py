@@ -21,7 +21,7 @@ _LAYOUTS = (
     "A database is a folder with etc/txt.done.data and wav/; or with a table or a JSON manifest of file names and "
     "texts; or with a .txt or .lab transcript for each recording."
 )
-_TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".data")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".jsonl", ".data")
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +68,7 @@ def read_database(root: Path, tables: Sequence[AnyPath] = (), column: str | None
     Where several tables or columns may hold the texts, the likeliest is returned with the others as its `rivals`.
 
     Args:
-        tables: the files to take the texts from, in place of those that would be found.
+        tables: the files or folders to take the texts from, in place of those that would be found.
         column: the heading of the texts, or their column's number from 1.
     """
     if not root.is_dir():
@@ -81,7 +81,7 @@ def read_database(root: Path, tables: Sequence[AnyPath] = (), column: str | None
         sources = [prompt_source(inventory, root / LISTING)] if inventory.recordings else []
     else:
         sources = [source for read in READERS for source in read(inventory) if source.column or not column]
-    found = contenders(sources)
+    found = contenders(sources, root)
     _require_texts(inventory, folder, found)
 
     warnings = _warnings(inventory, found[0])
@@ -98,16 +98,16 @@ def _located(table: Path, root: Path) -> Path:
     path = next((path for path in (table, root / table) if path.exists()), None)
     if path is None:
         raise PostlexError(f"{table}: not found, here or in {root}. Check the path that --table gives.")
-    folder, real_root = path.parent.resolve(), root.resolve()
-    return (root / folder.relative_to(real_root) if folder.is_relative_to(real_root) else folder) / path.name
+    real, real_root = path.resolve() if path.is_dir() else path.parent.resolve() / path.name, root.resolve()
+    return root / real.relative_to(real_root) if real.is_relative_to(real_root) else real
 
 
 def _require_texts(inventory: Inventory, folder: Path, found: list[Contender]) -> None:
     """Raise a PostlexError if there are no recordings or no texts, or if the texts seem to be in an unread file."""
     covered = len(found[0].texts) if found else 0
     unread = [reason for path, reason in inventory.unread.items() if _is_table(inventory, path)]
-    if not found:
-        unread += inventory.unread.values()
+    if (not found and inventory.recordings) or inventory.has_named_tables:
+        unread += [*inventory.textless, *inventory.unread.values()]
     if unread and (inventory.has_named_tables or 2 * covered < len(inventory.recordings)):
         raise PostlexError(unread[0])
     if found and (covered or inventory.recordings or any(entry.fault for entry in found[0].source.entries)):
@@ -128,7 +128,7 @@ def _require_texts(inventory: Inventory, folder: Path, found: list[Contender]) -
 
 
 def _is_table(inventory: Inventory, path: Path) -> bool:
-    """Return whether a file is meant for a program, unlike a .txt, which may be any sort of note."""
+    """Return whether a file must be a table, unlike a .txt or a .json, which may be about anything."""
     return inventory.has_named_tables or path.suffix.lower() in _TABLE_SUFFIXES
 
 

@@ -10,6 +10,10 @@ from festvox_plugin.database.inventory import Inventory, id_of
 from festvox_plugin.records.errors import PostlexError
 
 
+class NoTextsError(PostlexError):
+    """A table names the recordings, but has no column of texts, or not the one that was asked for."""
+
+
 class Entry(NamedTuple):
     """One row of a table, or one transcript."""
 
@@ -55,5 +59,7 @@ def reading(inventory: Inventory, path: Path) -> Iterator[None]:
     """Note a failure to read `path`, and go on. Whether it matters is known once all the files have been read."""
     try:
         yield
+    except NoTextsError as error:
+        inventory.textless.append(str(error))
     except PostlexError as error:
         inventory.unread[path] = str(error)

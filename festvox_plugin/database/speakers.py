@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from festvox_plugin.database.layouts import Database
 from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.output import ENTRIES
 
 _UNNAMED = "unnamed"
 _LONGEST_NAME = 200  # bytes; file systems allow 255
@@ -26,7 +27,7 @@ def split_by_speaker(database: Database) -> dict[str, Database]:
     for name in database.texts:
         utterances[speakers.get(name, _UNNAMED)].append(name)
     parts: dict[str, Database] = {}
-    taken = set()
+    taken = set(ENTRIES)  # a build of all the speakers together may be in the same folder
     for speaker, names in sorted(utterances.items()):
         folder = _folder_name(speaker)
         while folder.casefold() in taken:  # some file systems ignore case

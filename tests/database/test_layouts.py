@@ -140,3 +140,25 @@ def test_any_files_give_a_database_or_an_error_that_names_it(tmp_path, files, co
         assert database.texts.keys() == database.audio.keys()
         assert len(set(database.audio.values())) == len(database.audio)
         assert database.texts.keys().isdisjoint(database.skipped)
+
+
+def test_a_part_whose_name_only_sounds_like_a_backup_is_read(tmp_path):
+    files = {"emma/list.csv": [f"a1|{ONE}"], "the_old_man/list.csv": [f"a2|{TWO}"]}
+    assert read_database(lay_out(tmp_path, "a1.wav a2.wav", files)).texts == {"a1": ONE, "a2": TWO}
+
+
+def test_texts_for_a_few_recordings_are_read_beside_facts_about_them_all(tmp_path):
+    files = {"m.csv": [f"a1|{ONE}"], "lengths.csv": ["a1,1.0", "a2,2.0", "a3,3.0"], "settings.json": ["{ unfinished"]}
+    assert read_database(lay_out(tmp_path, "a1.wav a2.wav a3.wav", files)).texts == {"a1": ONE}
+
+
+def test_row_numbers_are_not_taken_for_numbered_recordings(tmp_path):
+    files = {"m.csv": [",file,text", f"1,002,{TWO}", f"2,003,{THREE}", "3,004,Its recording is lost."]}
+    assert read_database(lay_out(tmp_path, "001.wav 002.wav 003.wav", files)).texts == {"002": TWO, "003": THREE}
+
+
+def test_two_folders_of_transcripts_are_rivals_and_either_may_be_named(tmp_path):
+    lay_out(tmp_path, "wav/a1.wav", {"french/a1.txt": ["Bonjour."], "english/a1.txt": [ONE]})
+    assert len(read_database(tmp_path).rivals) == 1
+    named = read_database(tmp_path, ["french"])
+    assert (named.texts, named.rivals) == ({"a1": "Bonjour."}, ())

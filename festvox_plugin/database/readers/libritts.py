@@ -13,12 +13,14 @@ _CHAPTER_TABLES = (".trans.tsv", ".book.tsv")  # the same texts again
 
 def read(inventory: Inventory) -> Iterator[Source]:
     """Read the normalized text of each recording, or else its original. --text-column may name either."""
+    if inventory.column not in (None, *_KINDS):
+        return
     files = inventory.claim(lambda path: path.name.endswith(tuple(f".{kind}.txt" for kind in _KINDS)))
     folders = dict.fromkeys(path.parent for path in files)
     inventory.claim(lambda path: path.name.endswith(_CHAPTER_TABLES) and path.parent in folders)
     chosen: dict[Path, Path] = {}  # by the path that the recording's name would give a plain transcript
     kind_read = ""
-    for kind in [inventory.column] if inventory.column in _KINDS else _KINDS:
+    for kind in [inventory.column] if inventory.column else _KINDS:
         for path in files:
             if path.name.endswith(f".{kind}.txt"):
                 chosen[path.with_name(path.name.removesuffix(f".{kind}.txt") + ".txt")] = path

@@ -79,6 +79,8 @@ def _is_header(cells: list[str], example: str, wanted: str | None) -> bool:
     if wanted and not wanted.isdigit() and wanted.strip().casefold() in (text.casefold() for text in cells):
         return True
     has_digits = any(re.search(r"\d", text) for text in cells)
+    if any(text.endswith((".", "!", "?")) for text in cells) and not any(map(is_heading, cells)):
+        return False
     if is_audio(example) or re.search(r"\d", example):  # in any language, a header is unlike such ids
         return not has_digits or sum(map(is_heading, cells)) > 1
     return any(map(is_heading, cells))
