@@ -118,7 +118,7 @@ class _Judge:
         """Return how a form may be spoken, or None if it may not be."""
         old, new = phones_of(heard.canonical), phones_of(heard.pronunciation)
         is_function_word = heard.word in self._language.strong_contexts
-        weak = is_function_word and (len(new) < len(old) or not self._weak_vowels.isdisjoint(set(new) - set(old)))
+        weak = self._is_weak(heard)
         anywhere = not is_function_word and new[-1] == old[-1]
 
         if heard.origin == "user":
@@ -136,7 +136,7 @@ class _Judge:
 
         if self._objection(heard):
             return None
-        return Form(heard.pronunciation, rule, not self._is_shade(heard), not weak, weak)
+        return Form(heard.pronunciation, rule, not self._is_shade(heard), True, False)
 
     def question(self, heard: _Heard) -> Question:
         """Return the question to ask of a respelling that is not spoken."""
@@ -152,6 +152,8 @@ class _Judge:
     def _objection(self, heard: _Heard) -> str:
         """Return why a form that nobody lists may not be spoken, or "" if it may."""
         old, new = phones_of(heard.canonical), phones_of(heard.pronunciation)
+        if self._is_weak(heard):
+            return "It is a weak form that is not listed"
         distance = phonetic_distance(old, new, self._phone_set)
         needed = _FEWEST_IF_NEAR if distance < _NEAR else round(_FEWEST_IF_UNLISTED + _MORE_BY_DISTANCE * distance)
         if heard.sentences < needed:
@@ -162,6 +164,12 @@ class _Judge:
         if changed & self._kept_phones and len(changed) <= 2:
             return "The accent already accounts for it"
         return ""
+
+    def _is_weak(self, heard: _Heard) -> bool:
+        """Whether a form of a function word has lost a phone, or has a weak vowel in place of a full one."""
+        old, new = phones_of(heard.canonical), phones_of(heard.pronunciation)
+        is_reduced = len(new) < len(old) or not self._weak_vowels.isdisjoint(set(new) - set(old))
+        return is_reduced and heard.word in self._language.strong_contexts
 
     def _changes(self, heard: _Heard) -> list[tuple[str, int, Phones]]:
         """Return each canonical phone that a form changes, with its syllable's stress and what it becomes."""

@@ -81,8 +81,11 @@ class RuleTrials:
 
         return self._work.map("", margin, places)
 
-    def apply_and_sum_gain(self, rule: Rule, places: Sequence[Place], *, general: bool) -> float:
-        """Keep a rule, give its variant to each token that it fits better, and return its gain in nats."""
+    def apply_and_sum_gain(self, rule: Rule, places: Sequence[Place], *, general: bool, either: bool = False) -> float:
+        """Keep a rule, give its variant to each token that it fits better, and return its gain in nats.
+
+        With `either`, a token also takes the variant if only the other model prefers it.
+        """
         state, alignments = self._state, self._state.recordings.alignments
 
         def utterance_of(place: Place) -> int:
@@ -95,6 +98,8 @@ class RuleTrials:
                 if not variant.phones():
                     continue
                 trial = self._trial(place, variant, general)
+                if either and trial.margin <= 0:
+                    trial = self._trial(place, variant, not general)
                 if trial.margin > 0:
                     utterance = utterance_of(place)
                     alignments[utterance] = trial.spliced(alignments[utterance])

@@ -26,6 +26,8 @@ _AGAINST = -3.0  # evidence that shows a rule absent from a context
 _MOST_CONDITIONS = 2
 _FEWEST_UTTERANCES = 2
 _FEWEST_TO_NARROW = 5  # wins; with fewer, some context always holds them by chance
+_WIDESPREAD = 0.4  # a share of wins at which a phone rule that holds is left as general as it is
+_COMMON_WORD = 20  # tokens
 _NEARLY_ALWAYS = 0.75  # the share of wins in a plain habit
 _PLAIN_PHONE_MARGIN, _PLAIN_WORD_MARGIN = 10.0, 16.0  # nats that the median token must gain in a plain habit
 _SMALL_SAMPLE_MARGIN = 60.0  # nats more, shared among the tokens tested
@@ -125,7 +127,7 @@ class Validator:
             places = [place for place in places if not self._is_rewritten(place)]
 
         case = self._test(trials, rule, places, stage, needed, general=False)
-        if not case.holds and self._could_be_absorbed(rule, places):
+        if not case.holds and self._could_be_absorbed(rule, places, stage):
             second_opinion = self._test(trials, rule, places, stage, needed, general=True)
             if second_opinion.holds:
                 case = second_opinion
@@ -133,7 +135,9 @@ class Validator:
         if case.holds:
             if case.rule is not rule:
                 places = find_places(state, case.rule)
-            gain = trials.apply_and_sum_gain(case.rule, places, general=case.general)
+            # The speaker model has heard a plain habit most often in common words, and takes it for their usual sound.
+            either = case.strict and state.recordings.acoustics.pretrained
+            gain = trials.apply_and_sum_gain(case.rule, places, general=case.general, either=either)
             likelihood += gain / stage.frames
         else:
             gain = sampled_gain(case.margins)
@@ -170,10 +174,15 @@ class Validator:
     def _is_rewritten(self, place: Place) -> bool:
         return any(edit.start == place.start for edit in self._state.chosen[place.token].edits)
 
-    def _could_be_absorbed(self, rule: Rule, places: Sequence[Place]) -> bool:
-        """Whether `rule` replaces a phone in most of its places, so that a speaker model has learned the new one."""
-        if rule.word or not rule.phones or not self._state.recordings.acoustics.pretrained:
+    def _could_be_absorbed(self, rule: Rule, places: Sequence[Place], stage: _Stage) -> bool:
+        """Whether a speaker model may have learned the new sound under the old name.
+
+        It does so if a phone is replaced in most of its places, or if a word is common enough to have its own states.
+        """
+        if not rule.phones or not self._state.recordings.acoustics.pretrained:
             return False
+        if rule.word:
+            return stage.discovered and len(places) >= _COMMON_WORD
         sites = self._state.variants.sites(rule)
         occurrences = int(sites.passes(rule.tests[0], sites.phone_rows, whole_word=False).sum())
         return 2 * len(places) > occurrences
@@ -183,6 +192,8 @@ class Validator:
         sites = self._state.variants.sites(case.rule)
         for _ in range(_MOST_CONDITIONS):
             if not _FEWEST_TO_NARROW <= case.wins < len(rows):
+                break
+            if case.holds and not case.rule.word and case.wins >= _WIDESPREAD * len(rows):
                 break
             masks = self._contexts.split(case.rule, sites, rows)
             table = np.array(list(masks.values()), bool).reshape(-1, len(rows))  # (conditions, places)

@@ -34,7 +34,8 @@ class Contexts:
 
         Of conditions that keep the same rows, only the first, which is the broadest, is returned.
         """
-        tags = sorted(tag for tag in set(sites.look("pos", rows).texts()) if tag.isalpha())
+        # A part of speech can tell a word's forms apart. No habit of sound depends on one.
+        tags = sorted(tag for tag in set(sites.look("pos", rows).texts()) if tag.isalpha()) if rule.word else []
         passes = cache(lambda test: sites.passes(test, rows, whole_word=rule.span.whole_word))
         by_mask: dict[bytes, tuple[str, Bools]] = {}
         for condition in [*self._conditions, *(f"pos={tag}" for tag in tags)]:
