@@ -23,6 +23,7 @@ FEATURES = {
     "second-previous-class": "pp.gpos",
     "previous-sound": "lisp_postlex_previous_sound",
     "next-sound": "lisp_postlex_next_sound",
+    "previous-punctuation": "p.lisp_postlex_punctuation",
     "punctuation": "lisp_postlex_punctuation",
 }
 
