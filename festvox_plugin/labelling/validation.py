@@ -177,7 +177,8 @@ class Validator:
     def _could_be_absorbed(self, rule: Rule, places: Sequence[Place], stage: _Stage) -> bool:
         """Whether a speaker model may have learned the new sound under the old name.
 
-        It does so if a phone is replaced in most of its places, or if a word is common enough to have its own states.
+        It does so if a phone is replaced in most of its places, or if a word is so common that it supplies
+        much of a phone's data.
         """
         if not rule.phones or not self._state.recordings.acoustics.pretrained:
             return False

@@ -10,7 +10,8 @@ To add a predictor called NAME:
 3. Add the name to `PREDICTORS` in `records/options.py`, which checks `--predictor` without importing any model.
 4. Add a line to `_TRAINERS`.
 
-Cross-validation and postlex.scm then need no change.
+Cross-validation, the guards and postlex.scm then need no change. If the model has a table called `words`, the guards
+trust it to propose only the forms and phone rules of its examples; otherwise they check each proposal.
 """
 
 from collections.abc import Callable
