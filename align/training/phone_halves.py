@@ -10,7 +10,6 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 from scipy.ndimage import binary_opening
 
 from align.arrays import Bools, Floats, Ints
@@ -23,6 +22,7 @@ _COVARIANCE_PRIOR = 200.0  # and in its covariance
 _RIDGE = 1e-2  # keeps the covariance invertible
 _QUIET = 0.3  # of the way from the lowest level to the highest
 _SHORTEST_PAUSE = 8  # steps
+_BROAD_CEPSTRA = 3  # the MFCCs in which the manners differ at first
 _TILT_WEIGHT = 0.35  # the first MFCC plus this much of the second is the level of the lower half of the mel bands
 
 
@@ -82,24 +82,13 @@ def log_likelihoods(features: Floats, seed: Seed, statistics: HalfStatistics) ->
 
 
 def sphinx_seed(acoustics: AcousticModels, features: Floats) -> Seed:
-    """Return a seed with a general model's means, and the covariance of (steps, DIMENSIONS) `features`."""
+    """Return a seed with a general model's means, moved to the mean of (steps, DIMENSIONS) `features`."""
     states = acoustics.expected[acoustics.general.tying.monophones]  # [phone, state, dimension]
     halves = np.stack([2 * states[:, 0] + states[:, 1], states[:, 1] + 2 * states[:, 2]], axis=1) / 3
-    paused, covariance = _pauses(features), _covariance(features)
+    paused = _pauses(features)
     speech = features if paused.all() else features[~paused]
-    offsets = _within_reach(halves[1:].reshape(-1, DIMENSIONS), covariance)
-    return Seed(np.vstack([_pause_means(features, paused), speech.mean(axis=0) + offsets]), covariance)
-
-
-def _within_reach(means: Floats, covariance: Floats) -> Floats:
-    """Return (columns, DIMENSIONS) `means` about their centre, shrunk wherever they vary more than the speech does.
-
-    Such a direction is one that the recording has lost, as a telephone loses the treble. It would drown the others.
-    """
-    centred = means - means.mean(axis=0)
-    ratios, directions = eigh(np.cov(centred.T, bias=True), covariance)
-    shrunk: Floats = (centred @ directions / np.maximum(ratios, 1.0)) @ np.linalg.inv(directions)
-    return shrunk
+    offsets = (halves[1:] - halves[1:].mean(axis=(0, 1))).reshape(-1, DIMENSIONS)
+    return Seed(np.vstack([_pause_means(features, paused), speech.mean(axis=0) + offsets]), _covariance(features))
 
 
 def manner_seed(manners: Sequence[Manner], counts: Sequence[int], features: Floats) -> Seed:
@@ -128,7 +117,9 @@ def manner_seed(manners: Sequence[Manner], counts: Sequence[int], features: Floa
         share = sum(count for kind, count in zip(manners, counts, strict=True) if kind is manner) / sum(counts)
         ranked = remaining[np.argsort(-measure[remaining], kind="stable")]
         taken, remaining = np.split(ranked, [int(share * len(speech))])
-        centres[manner] = (speech[taken] if len(taken) else speech).mean(axis=0)
+        centres[manner] = speech.mean(axis=0)
+        if len(taken):
+            centres[manner][:_BROAD_CEPSTRA] = speech[taken, :_BROAD_CEPSTRA].mean(axis=0)
     phone_means = np.repeat([centres[manner] for manner in manners], HALVES, axis=0)
     return Seed(np.vstack([_pause_means(features, paused), phone_means]), _covariance(features))
 
@@ -150,5 +141,5 @@ def _pause_means(features: Floats, paused: Bools) -> Floats:
 
 
 def _covariance(features: Floats) -> Floats:
-    covariance: Floats = np.cov(features.T, bias=True) + _RIDGE * np.eye(DIMENSIONS)
-    return covariance
+    """Return a diagonal covariance. A full one would put most trust in what a channel has lost, such as the treble."""
+    return np.diag(features.var(axis=0) + _RIDGE)

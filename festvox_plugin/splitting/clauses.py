@@ -15,9 +15,11 @@ _OPENING_BRACKETS = "([（"
 _OPENERS = "«‹„‚¿¡" + _OPENING_BRACKETS
 _CLOSERS = "\"'”’“‘»›«‹」』_* "  # may follow the mark that ends a clause
 # A word also ends, with no space, after a dash or a mark of Chinese or Japanese, and before a note in brackets.
-_WORD = re.compile(r"\S+?(?:(?<=[—―。！？，、；：])(?=[\w「『])|(?<=--)(?=\w)|(?=\[)|(?!\S))")
+_WORD = re.compile(r"\S+?(?:(?<=[—―。！？，、；：])(?=[「『]|[“‘\"«]?\w)|(?<=--)(?=\w)|(?=\[)|(?!\S))")
 _PARAGRAPH = re.compile(r"(?:[^\n\S]*\S[^\n]*\n?)+")
 _ABBREVIATION = re.compile(r"\W*(?:[^\W\d]|Mr|Mrs|Ms|Dr|St|Sr|Sra|Jr|Mme|Mlle|MM|Prof|Rev|Capt|Mt|(?:\w\.)+\w)\.")
+_NOTE_OR_HEADING = re.compile(r" ?\[(?:\d{1,3}|[*†‡])\]|^#{1,6} ", re.MULTILINE)
+_EMPHASIS = re.compile(r"(?<![\w*])(_{1,2}|\*{1,3})([^\s_*](?:[^_*]{0,500}[^\s_*])?)\1(?![\w*])")  # _so_ or *so*
 _FEWEST_MARKS = 0.02  # for each word of a punctuated paragraph
 _LONGEST_CLAUSE = 60  # words; a text with no punctuation goes to the front end in parts
 
@@ -28,6 +30,11 @@ class Word(NamedTuple):
     start: int
     end: int
     after: Break
+
+
+def without_markup(text: str) -> str:
+    """Return a book's text without the marks of footnotes, emphasis and headings. Its lines keep their numbers."""
+    return _EMPHASIS.sub(r"\2", _NOTE_OR_HEADING.sub("", text))
 
 
 def clauses_of(text: str) -> list[list[Word]]:

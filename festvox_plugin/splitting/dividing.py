@@ -14,6 +14,7 @@ UNREAD_REASON = "This text was not heard."
 
 _CHANCE = 0.1  # the share of a wrong text, or of its recording, that may seem to match
 _MOST_BY_CHANCE = 60.0  # seconds
+_LONGEST_ROW = 1000  # tokens; a spreadsheet cannot hold a book in one cell
 _LONGEST_TITLE = 10  # tokens
 _SHORTEST_LISTED = 0.3  # seconds of unwritten sound; less is a breath or a click
 
@@ -98,11 +99,12 @@ def _unheard(source: Source, script: Script, phrases: Sequence[Phrase]) -> Itera
     for is_heard, group in groupby(range(len(script.tokens)), heard.__contains__):
         if not is_heard:
             tokens = list(group)
-            yield _of_tokens(source, script, range(tokens[0], tokens[-1] + 1), times_at(tokens[0]), UNREAD_REASON)
+            for first in tokens[::_LONGEST_ROW]:
+                row = range(first, min(first + _LONGEST_ROW, tokens[-1] + 1))
+                yield _of_tokens(source, script, row, times_at(first), UNREAD_REASON)
     for hole in script.holes:
         text = script.text[hole.start : hole.end]
-        reason = hole.reason[0].upper() + hole.reason[1:] if hole.reason.startswith("its ") else hole.reason
-        yield Omission(source.name, *times_at(hole.next_token), script.line_at(hole.start), text, reason)
+        yield Omission(source.name, *times_at(hole.next_token), script.line_at(hole.start), text, hole.reason)
 
 
 def _of_tokens(source: Source, script: Script, tokens: range, times: tuple[float, float], reason: str) -> Omission:

@@ -16,6 +16,7 @@ from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import PhoneSet
 from festvox_plugin.runtime.work import Work
+from festvox_plugin.splitting.clauses import without_markup
 from festvox_plugin.splitting.dividing import divide
 from festvox_plugin.splitting.locating import Located, locate, search_windows
 from festvox_plugin.splitting.records import Division, Source, unusable
@@ -80,7 +81,7 @@ def _read_sources(
     texts, seconds = {}, {}
     for source in sources:
         try:
-            text = read_text(source.text)
+            text = without_markup(read_text(source.text))
             if not any(map(str.isalnum, text)):
                 raise PostlexError(f"{source.text}: there are no words. Write what is said in {source.audio.name}.")
             seconds[source], texts[source] = seconds_of(source.audio), text
@@ -102,7 +103,7 @@ def _read_recordings(
         except PostlexError as error:
             return str(error)
 
-    results = dict(zip(seconds, work.map("", read, list(enumerate(seconds))), strict=True))
+    results = dict(zip(seconds, tally.map(read, list(enumerate(seconds))), strict=True))
     faults.update({source: reason for source, reason in results.items() if isinstance(reason, str)})
     return {source: cepstra for source, cepstra in results.items() if isinstance(cepstra, Cepstra)}
 
@@ -119,4 +120,4 @@ def _locate_all(
             tally.add(len(path) * STEP_SECONDS)
         return locate(np.concatenate(paths), windows[source][0].cepstra.levels(), scripts[source])
 
-    return dict(zip(windows, work.map("", search, list(windows)), strict=True))
+    return dict(zip(windows, tally.map(search, list(windows)), strict=True))

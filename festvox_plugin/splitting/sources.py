@@ -16,6 +16,7 @@ CUTS_FILE = "cuts.tsv"
 
 _TEXT_SUFFIXES = (*TIMED_SUFFIXES, ".txt", ".lab")  # best first
 _UNREADABLE_SUFFIXES = (".m4a", ".m4b", ".mp4", ".aac", ".wma", ".webm", ".mkv")
+_NOTES = ("readme", "license", "licence", "copying")
 _LAYOUT = "Put each recording beside a .txt, .TextGrid, .srt or .vtt of the same name."
 
 
@@ -38,7 +39,7 @@ def find_sources(folder: Path) -> tuple[list[Source], list[Omission]]:
             omissions += [whole_file(name, reason) for name in names[1 : len(recordings)]]
         elif recordings:
             omissions.append(whole_file(names[0], f"It has no text. Put {recordings[0].stem}.txt beside it."))
-        elif texts:
+        elif texts and texts[0].stem.lower() not in _NOTES:
             omissions.append(whole_file(names[0], "No recording has this name."))
     if not sources:
         raise PostlexError(f"{folder}: no recording here has a text. {_LAYOUT}")

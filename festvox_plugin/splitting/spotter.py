@@ -3,11 +3,11 @@
 The first pass looks for a few windows in all of their texts. Each later one trains on what the last found.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +38,18 @@ _FIRST_PASS_PHONES = 300_000  # of text, summed over the first pass, unless that
 _SHORT_TEXT = 1500  # phones; such a text is always searched whole
 _PART = 6000  # phones of a long text that the first pass searches at once
 _OVERLAP = 600  # phones: more than a window holds
-_ROUND_PASSES, _MOST_ROUNDS, _FINAL_PASSES = 3, 5, 2
+_FEWEST_PASSES, _MOST_PASSES, _FINAL_PASSES = 4, 16, 2
+_DECOYS = 5  # windows that are tried with a wrong text
 _JUMP = 4.0
 _FORCED = Filler(step=1.0, jump=_JUMP)  # takes nearly all speech for some part of the text
 _UNBROKEN = Filler(step=1.0, jump=3 * _JUMP)  # and seldom jumps to a part that fits better
-_WELL_APART = 0.45  # the misfit of the right text over that of a wrong one, when training may stop
 _RIGHT_QUANTILE = 0.25  # of the windows' misfits; the others may hold unwritten speech
-_DEAREST_FILLER = 0.8  # of the misfit of a wrong text
+
+# As shares of the misfit of a wrong text:
+_APART = 0.75  # once the right text is below this,
+_NEARLY_WRONG = 0.85  # a window that is above this is not trained on
+_WELL_APART = 0.45  # training may stop
+_DEAREST_FILLER = 0.8
 
 # By a phone's first letter, which means much the same in the IPA and in the phone sets that are spelled in ASCII.
 _MANNERS = {
@@ -85,10 +90,10 @@ class Spotter:
         earlier = self.findings[window].spans if window in self.findings else []
         return [*earlier, *window.index.shortlist(hear_phones(scores))] or [(0, _SHORT_TEXT)]
 
-    def trained(self, windows: Sequence[Window], findings: Sequence[Finding]) -> "Spotter":
-        """Return a spotter that is trained on the finding in each of `windows`, and on nothing else."""
-        statistics = sum((finding.statistics for finding in findings), no_statistics(len(self.seed.means)))
-        return replace(self, statistics=statistics, findings=dict(zip(windows, findings, strict=True)))
+    def trained(self, findings: Mapping[Window, Finding]) -> "Spotter":
+        """Return a spotter that is trained on `findings`, and on nothing else."""
+        statistics = sum((finding.statistics for finding in findings.values()), no_statistics(len(self.seed.means)))
+        return replace(self, statistics=statistics, findings=findings)
 
 
 def choose_seed(
@@ -119,22 +124,22 @@ def train_spotter(windows: Sequence[Window], seed: Seed, work: Work) -> Spotter:
     sample = evenly(windows, _MOST_WINDOWS)
     affordable = _FIRST_PASS_PHONES * len(sample) // sum(window.index.length for window in sample)
     first = evenly(sample, max(affordable, _FEWEST_FIRST_WINDOWS))
-    steps = (f"Learning the voice: pass {number}" for number in count(1))
-
-    def retrained(spotter: Spotter, passes: int) -> Spotter:
-        for _ in range(passes):
-            spotter = spotter.trained(sample, work.map(next(steps), partial(_find_again, spotter), sample))
-        return spotter
-
     spotter = Spotter(seed, no_statistics(len(seed.means)), {}, _FORCED)
-    spotter = spotter.trained(first, work.map(next(steps), partial(_find_anywhere, spotter), first))
-    for _ in range(_MOST_ROUNDS):
-        spotter = retrained(spotter, _ROUND_PASSES)
-        right, wrong = _misfits(spotter, work)
-        if right <= _WELL_APART * wrong:
+    for done in range(_MOST_PASSES):
+        searched, find = (sample, _find_again) if done else (first, _find_anywhere)
+        findings = work.map(f"Learning the voice: pass {done + 1}", partial(find, spotter), searched)
+        right = float(np.quantile([finding.misfit for finding in findings], _RIGHT_QUANTILE))
+        wrong = float(np.median(work.map("", partial(_wrong_misfit, spotter), evenly(searched, _DECOYS))))
+        worst = _NEARLY_WRONG * wrong if right < _APART * wrong else math.inf
+        pairs = zip(searched, findings, strict=True)
+        spotter = spotter.trained({window: finding for window, finding in pairs if finding.misfit < worst})
+        if done + 1 >= _FEWEST_PASSES and right <= _WELL_APART * wrong:
             break
-    filler = Filler(step=min((right + wrong) / 2, _DEAREST_FILLER * wrong), jump=_JUMP)
-    return retrained(replace(spotter, filler=filler), _FINAL_PASSES)
+    spotter = replace(spotter, filler=Filler(step=min((right + wrong) / 2, _DEAREST_FILLER * wrong), jump=_JUMP))
+    for _ in range(_FINAL_PASSES):
+        findings = work.map("Learning the voice: last passes", partial(_find_again, spotter), sample)
+        spotter = spotter.trained(dict(zip(sample, findings, strict=True)))
+    return spotter
 
 
 def _find_anywhere(spotter: Spotter, window: Window) -> Finding:
@@ -157,13 +162,7 @@ def _find(spotter: Spotter, window: Window, scores: Floats, spans: Sequence[Span
     return Finding(statistics, window.index.around(spotted.tokens), spotted.misfit, spotted.gain)
 
 
-def _misfits(spotter: Spotter, work: Work) -> tuple[float, float]:
-    """Return what a step of the right text costs, and one of a wrong text: the same phones, backwards."""
-
-    def wrong_misfit(window: Window) -> float:
-        scores = spotter.scores(window)
-        return spot(scores, backwards(window.index.chain_of(spotter.candidates(window, scores))), _UNBROKEN).misfit
-
-    wrong = float(np.median(work.map("", wrong_misfit, evenly(list(spotter.findings), _FEWEST_FIRST_WINDOWS))))
-    right = float(np.quantile([finding.misfit for finding in spotter.findings.values()], _RIGHT_QUANTILE))
-    return right, wrong
+def _wrong_misfit(spotter: Spotter, window: Window) -> float:
+    """Return what a step of a wrong text costs: the phones of the window's own, backwards."""
+    scores = spotter.scores(window)
+    return spot(scores, backwards(window.index.chain_of(spotter.candidates(window, scores))), _UNBROKEN).misfit

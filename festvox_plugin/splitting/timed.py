@@ -1,13 +1,15 @@
 """Divide a recording at the times that a TextGrid or a subtitle file gives."""
 
 import re
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 from festvox_plugin.database.audio import seconds_of
 from festvox_plugin.formats.subtitles import read_subtitles
+from festvox_plugin.formats.text import letters
 from festvox_plugin.formats.textgrid import Interval, read_interval_tiers
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.splitting.clauses import break_between
@@ -16,12 +18,14 @@ from festvox_plugin.splitting.records import Break, Division, Omission, Passage,
 
 _NOTE = re.compile(r"\[[^\]]*\]|<[^>]*>|\{[^}]*\}|♪[^♪]*♪|^\s*\([^)]*\)\s*$")  # as in [music], <unk> or {breath}
 _PAUSE_LABELS = {"", "sil", "sp", "pau", "silence", "silent", "#", "_", "<eps>", "<p:>", "<sil>"}
-_TIER_NAMES = ("sentence", "utterance", "transcript", "text", "phrase", "ort", "word")  # best first
+_TIER_NAMES = ("sentence", "utterance", "transcript", "text", "phrase", "ort")  # best first
 _PHONE_TIER = re.compile("phon|segment|syll|realis|realiz|canonical|^mau$|^kan")
+_LONGER_BONUS = 1.2  # for a tier of sentences, against one of words
 _OVERRUN = 0.5  # seconds by which a cue may outlast its recording
 _SHORTEST = 0.1  # seconds
 _PAUSE = 0.13  # seconds between two words, to cut in
-_LONG_PAUSE = 0.3  # counts as the end of a clause
+_BREAKS = (Break.WORD, Break.CLAUSE, Break.SENTENCE)  # what a pause counts as, where words have no punctuation
+_BREAK_PAUSES = (0.25, 0.5)  # seconds: the least for the second and the third
 
 
 def divide_at_times(source: Source) -> Division:
@@ -64,8 +68,15 @@ def _read_tier(path: Path) -> list[Interval]:
     tiers = {name: tier for name, tier in tiers.items() if any(each.text != "sounding" for each in tier)}
     if not tiers:
         raise PostlexError(f"{path}: no interval tier has words. Write them in a tier named text, or remove the file.")
-    named = (tier for keyword in _TIER_NAMES for name, tier in tiers.items() if re.search(rf"\b{keyword}", name))
-    return next(named, max(tiers.values(), key=lambda tier: sum(len(interval.text) for interval in tier)))
+    longer = {name: tier for name, tier in tiers.items() if not _is_word_by_word(tier)} or tiers
+    named = (tier for keyword in _TIER_NAMES for name, tier in longer.items() if re.search(rf"\b{keyword}", name))
+    return next(named, None) or _wordiest(tiers, longer)
+
+
+def _wordiest(tiers: Mapping[str, list[Interval]], longer: Mapping[str, list[Interval]]) -> list[Interval]:
+    """Return the tier with the most letters, but one of `longer` if it has nearly as many. Others are comments."""
+    sizes = {name: sum(len(letters(interval.text)) for interval in tier) for name, tier in tiers.items()}
+    return tiers[max(tiers, key=lambda name: sizes[name] * (_LONGER_BONUS if name in longer else 1))]
 
 
 def _is_word_by_word(intervals: Sequence[Interval]) -> bool:
@@ -83,7 +94,7 @@ def _joined_words(
     pauses = [Pause(0.0, sounds[0].start, 0.0, True), *gaps, Pause(sounds[-1].end, seconds, seconds, True)]
     breaks = [Break.SENTENCE]
     for (sound, following), gap in zip(pairwise(sounds), gaps, strict=True):
-        heard = Break.CLAUSE if gap.seconds >= _LONG_PAUSE else Break.WORD
+        heard = _BREAKS[bisect(_BREAK_PAUSES, gap.seconds)]
         breaks.append(max(break_between(sound.text, following.text), heard))
     breaks.append(Break.SENTENCE)
 

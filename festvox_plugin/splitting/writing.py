@@ -83,7 +83,7 @@ def write_cuts(divisions: Sequence[Division], draft: Path, work: Work) -> tuple[
             tally.add(end - start)
         return cuts, []
 
-    results = work.map("", write, list(zip(_stems(divisions), divisions, strict=True)))
+    results = tally.map(write, list(zip(_stems(divisions), divisions, strict=True)))
     return [cut for cuts, _ in results for cut in cuts], [fault for _, faults in results for fault in faults]
 
 
