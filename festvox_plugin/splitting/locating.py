@@ -20,6 +20,7 @@ _CLICK = 3  # steps; an unwritten sound that is no longer is a part of the pause
 _PAUSE_AFTER_CLAUSE = 0.13  # seconds: the least that parts two phrases
 _PAUSE_INSIDE_CLAUSE = 0.23  # where it might be the closure of a stop
 _LEVEL_STEPS = 3  # over which the level is smoothed
+_UNCUT_SHARES = (0.45, 0.2)  # of a pause, at its start and its end; the start may hold a stop's closure and release
 _FEWEST_PHONES = 8  # in a run; fewer can be found in any speech
 
 
@@ -88,8 +89,9 @@ def _sounds(path: Ints, levels: Floats) -> list[_Sound]:
 
 def _pause(start: int, end: int, levels: Floats) -> Pause:
     """Return the pause between two steps. It parts where it is quietest, since its ends may hold a faint consonant."""
-    clear = min((end - start) // 5, round(MARGIN / STEP_SECONDS))
-    quietest = start + clear + int(levels[start + clear : end - clear].argmin()) + 0.5 if end > start else start
+    after_sound, before_sound = (int(min(share * (end - start), MARGIN / STEP_SECONDS)) for share in _UNCUT_SHARES)
+    first, last = start + after_sound, end - before_sound
+    quietest = first + int(levels[first:last].argmin()) + 0.5 if last > first else start
     return Pause(start * STEP_SECONDS, end * STEP_SECONDS, quietest * STEP_SECONDS)
 
 

@@ -1,12 +1,12 @@
 """Check each phrase word by word, with the full aligner. The search that found it is too coarse to notice one."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from align.analysis.mismatch import worst_stretch, worst_token
+from align.analysis.mismatch import rewording_gain, worst_stretch, worst_token
 from align.analysis.phone_loop import PhoneLoop
 from align.arrays import Floats
 from align.decoding.aligner import VariantScores
@@ -25,14 +25,18 @@ from festvox_plugin.splitting.streams import STEP_SECONDS, Cepstra
 _TRAINING_PHRASES = 500
 _FLAT_PASSES = 2  # of Viterbi training, after a flat start
 _ALLOWANCE = 2.0  # nats of misfit that a frame may have for free
-_BAR = 4.5  # times the worst stretch of the median phrase
-_LOWEST_BAR = 100.0  # nats
+_BAR = 2.7  # times the worst stretch of the median phrase
+_LOWEST_BAR = 60.0  # nats
+_GAIN = 165.0  # nats that another wording must gain
+_HOPELESS = 3.3  # times the bar; such a stretch needs no better wording
+_COMMON_WORDS = 40  # that are tried in a wording
 
 
 class _Misfit(NamedTuple):
-    """The worst stretch of a phrase, and the token of the text where it is."""
+    """Where a phrase fits its text worst."""
 
-    nats: float
+    stretch: float  # nats lost there against the phone loop
+    gain: float  # nats that the best change of one word gains there
     token: int
 
 
@@ -63,7 +67,8 @@ def find_doubts(
 ) -> dict[Source, dict[Phrase, str]]:
     """Return for each source why some of its phrases must not be kept.
 
-    A phrase is doubted if a stretch of it fits its text far worse than it fits a loop of any phones.
+    A phrase is doubted if a stretch of it fits its text far worse than it fits a loop of any phones, and a
+    change of wording helps. An accent gives the first alone.
 
     Args:
         acoustics: the general model, or None for a flat start.
@@ -77,19 +82,25 @@ def find_doubts(
         return doubts
     loop = PhoneLoop(recordings.acoustics, recordings.statistics)
     places = {number: place for place, number in enumerate(trained_on)}
+    counts = Counter(said for number in trained_on for said in readings[number].pronunciations())
+    common = [said for said, _ in counts.most_common(_COMMON_WORDS)]
 
     def examine(number: int) -> _Misfit:
         reading, features = readings[number], readings[number].features()
-        alignment = recordings.aligner(places.get(number, 0)).align(features, reading.options())
+        aligner = recordings.aligner(places.get(number, 0))
+        alignment = aligner.align(features, reading.options())
         if alignment is None:
-            return _Misfit(math.inf, reading.phrase.tokens[0])
+            return _Misfit(math.inf, math.inf, reading.phrase.tokens[0])
         misfit = loop.decode(features).misfit(features, alignment)
-        return _Misfit(worst_stretch(misfit, _ALLOWANCE), reading.phrase.tokens[worst_token(alignment, misfit)])
+        stretch, worst = worst_stretch(misfit, _ALLOWANCE), worst_token(alignment, misfit)
+        gain = rewording_gain(aligner, features, alignment, worst, common) if stretch > _LOWEST_BAR else 0.0
+        return _Misfit(stretch, gain, reading.phrase.tokens[worst])
 
     misfits = work.map("Checking the words", examine, range(len(readings)))
-    usual = median([misfit.nats for misfit in misfits if math.isfinite(misfit.nats)] or [0.0])
-    for reading, (nats, token) in zip(readings, misfits, strict=True):
-        if nats > max(_LOWEST_BAR, _BAR * usual):
+    usual = median([misfit.stretch for misfit in misfits if math.isfinite(misfit.stretch)] or [0.0])
+    bar = max(_LOWEST_BAR, _BAR * usual)
+    for reading, (stretch, gain, token) in zip(readings, misfits, strict=True):
+        if stretch > _HOPELESS * bar or (stretch > bar and gain > _GAIN):
             word = reading.script.written(range(token, token + 1))
             doubts[reading.source][reading.phrase] = f"The speech differs from the text near: {word}"
     return doubts
