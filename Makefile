@@ -6,8 +6,8 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
 PACKAGES := festival festlex-cmu festlex-poslex festvox-kallpc16k festvox-us-slt-hts speech-tools \
 	asterisk-core-sounds-en asterisk-core-sounds-en-wav python3-venv
-# For pyfestival, the report, a second Sphinx model and synthetic speech. Ubuntu has Chromium only as a snap.
-TEST_PACKAGES := festival-dev libestools-dev libncurses-dev g++ python3-dev pocketsphinx-testdata espeak-ng \
+# For pyfestival, the report, a second Sphinx model, synthetic speech and Flite. Ubuntu has Chromium only as a snap.
+TEST_PACKAGES := festival-dev libestools-dev libncurses-dev g++ python3-dev pocketsphinx-testdata espeak-ng flite flite1-dev \
 	$(if $(shell grep -x ID=debian /etc/os-release),chromium)
 
 define apt

@@ -9,6 +9,7 @@ setup(
     package_data={
         "festvox_plugin": ["py.typed"],
         "festvox_plugin.rules": ["english/*", "french/*"],
+        "festvox_plugin.outputs.flite": ["c/*"],
         "festvox_plugin.review": ["assets/*"],
         "festvox_plugin.scheme": ["*.scm"],
     },

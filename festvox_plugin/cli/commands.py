@@ -273,7 +273,9 @@ def export(
     ipa: Annotated[
         Path | None, Option(metavar="FILE", help="Lines of a phone and its IPA.", show_default="for US English")
     ] = None,
+    flite: Annotated[bool, Option("--flite", help="Also write the rules as C, for Flite.")] = False,
+    full: Annotated[bool, Option("--full", help="Give Flite the full rule set, not the safe one.")] = False,
 ) -> None:
     """Write lexicons and transcripts for other synthesisers and recognisers."""
-    for path in api.export(folder, out, texts=texts, language=language, ipa=ipa):
+    for path in api.export(folder, out, texts=texts, language=language, ipa=ipa, flite=flite, full=full):
         show.line(str(path))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from festvox_plugin.database.marks import may_be_said_as
 from festvox_plugin.database.prompts import read_prompts
+from festvox_plugin.festvox.flite import conversion_files, remove_compiled_rules
 from festvox_plugin.festvox.journal import BACKUP, replace_files
 from festvox_plugin.festvox.lab_link import restore_with_link, set_link_aside
 from festvox_plugin.festvox.prompts import prompt_files
@@ -59,6 +60,8 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
             f"{folder}: it does not fit this voice: {next(iter(failed.values()))} Run `build {root}` first."
         )
     files = dict([*prompts, *label_files(labels, failed), *rule_modules, (SCRIPT, build_script())])
+    for_flite, flite_notes = conversion_files(root, chosen_file, labels)
+    files.update(for_flite)
     left_out = sorted(name for name in {*failed, *labels.skipped} if "/" not in name)
     suspect = [utterance.id for utterance in labels.utterances if utterance.suspect]
     if left_out or suspect:
@@ -66,7 +69,8 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
         files.update(labelled_prompt_list(root, usable))
 
     with writing(root):
-        warnings = notes + restore_with_link(root)
+        warnings = notes + flite_notes + restore_with_link(root)
+        remove_compiled_rules(root)
         set_link_aside(root)
         files.update(guarded_do_build(root))
         stale = _existing_labels(root, left_out)  # another labeller's would not fit the new state names
@@ -88,7 +92,9 @@ def uninstall(voice_directory: AnyPath) -> list[str]:
     if not (root / BACKUP).is_dir():
         raise PostlexError(f"{root}: nothing is installed here, since there is no {BACKUP}/. Check the path.")
     with writing(root):
-        return restore_with_link(root)
+        warnings = restore_with_link(root)
+        remove_compiled_rules(root)
+    return warnings
 
 
 def _rules_to_install(safe_file: Path, edited: list[str]) -> tuple[Path, list[str]]:

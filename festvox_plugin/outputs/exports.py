@@ -14,7 +14,7 @@ from festvox_plugin.labelling.models import NEAREST
 from festvox_plugin.outputs.notation import Notation
 from festvox_plugin.outputs.piper_csv import format_piper_csv
 from festvox_plugin.outputs.pls import Sentence, format_pls
-from festvox_plugin.outputs.speaking import rules_prelude, voice_for_labels
+from festvox_plugin.outputs.speaking import rules_file, rules_prelude, voice_for_labels
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Labels
@@ -31,13 +31,23 @@ def export(
     texts: AnyPath | None = None,
     language: str | None = None,
     ipa: AnyPath | None = None,
+    flite: bool = False,
+    full: bool = False,
 ) -> list[Path]:
     """Write lexicon.pls, speech.ssml, sphinx.dict and piper.csv to `out`, by default `folder`/export.
 
     The SSML has the database as it was labelled, or else `texts` as the rules would say them.
+    `flite` adds flite/postlex.c and flite/postlex.h, with the safe rule set, or the `full` one.
     """
+    if full and not flite:
+        raise PostlexError("--full chooses the rule set for Flite. Add --flite.")
     folder = output_folder(folder)
     labels = read_labels(folder)
+    for_flite = {}
+    if flite:
+        from festvox_plugin.outputs.flite.exporting import flite_files  # it imports scikit-learn, which is slow
+
+        for_flite = flite_files(rules_file(folder, full=full), labels)
     examples = Examples.of(labels)
     notation = Notation.of(labels.phone_set, ipa, has_stress=labels.has_stress())
     tag = notation.language_tag(language or labels.settings.get("espeak"))
@@ -49,6 +59,7 @@ def export(
         "speech.ssml": etree.tostring(speech, encoding="UTF-8", xml_declaration=True, pretty_print=True),
         "sphinx.dict": "".join(_sphinx_lines(_lexicon(sentences), english=notation.english)),
         "piper.csv": format_piper_csv(labels, examples.utterances, map(notation.piper, sentences)),
+        **for_flite,
     }
     paths = [Path(out or folder / "export", name) for name in files]
     for path, content in zip(paths, files.values(), strict=True):

@@ -33,6 +33,11 @@ def path(attribute: Attribute, offset: int) -> str:
     return step * abs(offset) + _PATHS[attribute]
 
 
+def site_features() -> list[str]:
+    """Return the names of the features in a `site_table`."""
+    return [*(path(*feature) for feature in _SITE_FEATURES), *(_WORD + feature for feature in _SITE_WORD_FEATURES)]
+
+
 def word_table(tokens: Sequence[Token]) -> Table:
     """Return the word-level features, with a row for each token."""
     return {feature: column(token.features[feature] for token in tokens) for feature in word_features()}

@@ -1,7 +1,7 @@
 """Write wagon's data, description and tree files, and read its trees."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,15 @@ def read_tree(path: Path, features: Collection[str], classes: Collection[str]) -
     def refuse(cause: str) -> PostlexError:
         return PostlexError(f"{path}: {cause}. Grow the tree from the matching .data and .desc files in wagon/.")
 
+    expressions = parse(read_text(path), path)
+    return parse_tree(expressions[0] if len(expressions) == 1 else None, features, classes, refuse)
+
+
+def parse_tree(
+    expression: Any, features: Collection[str], classes: Collection[str] | None, refuse: Callable[[str], PostlexError]
+) -> Tree:
+    """Return the tree in parsed Scheme. Without `classes` any answer will do. `refuse` makes an error of a cause."""
+
     def convert(node: Any) -> Tree:
         match node:
             case [[str(feature), str(operator), operand], yes, no] if operator in OPERATORS:
@@ -63,13 +72,12 @@ def read_tree(path: Path, features: Collection[str], classes: Collection[str]) -
                     return Node(question, convert(yes), convert(no))
                 raise refuse(f'"{operator}" cannot take what it is given for {feature}')
             case [[*shares, str(answer)]] if all(map(_is_share, shares)):
-                if answer not in classes:
+                if classes is not None and answer not in classes:
                     raise refuse(f"the tree answers {answer}, but the classes are {', '.join(classes)}")
                 return Leaf(tuple((name, float(share)) for name, share in shares), answer)
         raise refuse("this is not a classification tree")
 
-    expressions = parse(read_text(path), path)
-    return convert(expressions[0] if len(expressions) == 1 else None)
+    return convert(expression)
 
 
 def _question(feature: str, operator: str, operand: Any) -> Question | None:

@@ -1,0 +1,1 @@
+"""A rule set as C for Flite: constant data, and the small interpreter in c/."""
