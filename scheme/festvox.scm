@@ -11,11 +11,21 @@
                            (list voice 'postlex_prompting))
                      postlex_off_switches))))
    '("_cg" "_clunits" "_ldom"))
+  (postlex_mind_flite_quantiser name)
   ;; Some voices build prompts without saying so. Their do_prompt exists once the voice is selected.
   (let ((select (intern (string-append name "::select_lexicon"))))
     (if (symbol-bound? select)
         (let ((stock (symbol-value select)))
           (set-symbol-value! select (lambda () (postlex_watch_prompts) (stock)))))))
+
+(define (postlex_mind_flite_quantiser name)
+  "Turn off the quantiser of Flite's converter, if that is loading a small voice. With fewer than two spectral
+vectors for each of its 255 bins it divides by zero, and the voice does not compile."
+  (let ((vectors (string-append "festival/trees/" name "_mcep.params")))
+    (if (and (symbol-bound? 'cg:quantized_params)
+             (probe_file vectors)
+             (< (track.num_frames (track.load vectors)) (* 2 255)))
+        (set! cg:quantized_params nil))))
 
 (defvar postlex_watched_do_prompt nil)
 
