@@ -13,7 +13,7 @@ from festvox_plugin.runtime.work import Work
 
 STRICT = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror")
 SANITISED = ("-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
-_LIBRARIES = ("-lflite_cmu_us_kal", "-lflite_cmu_us_slt", "-lflite_usenglish", "-lflite_cmulex", "-lflite", "-lm")
+LIBRARIES = ("-lflite_cmu_us_kal", "-lflite_cmu_us_slt", "-lflite_usenglish", "-lflite_cmulex", "-lflite", "-lm")
 
 
 class Word(NamedTuple):
@@ -43,7 +43,7 @@ class Compared(NamedTuple):
 def compile_driver(folder, flags=SANITISED):
     """Return the path of flite_driver.c, compiled with the postlex.c in `folder`. A warning is an error."""
     program, sources = folder / "driver", [Path(__file__).with_suffix(".c"), folder / "postlex.c"]
-    subprocess.run(["cc", *STRICT, *flags, "-I", folder, "-o", program, *sources, *_LIBRARIES], check=True)
+    subprocess.run(["cc", *STRICT, *flags, "-I", folder, "-o", program, *sources, *LIBRARIES], check=True)
     return program
 
 
