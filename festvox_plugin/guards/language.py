@@ -97,19 +97,20 @@ def read_language(folder: Path) -> Language:
         return frozenset(" ".join(text for name, text in entries if name == keyword).split())
 
     slight = (form.split() for name, text in spoken if name == "slight" for form in text.split("|"))
+    shipped = _shipped_rules(folder)
     said = (text.partition(" ") for name, text in strong if name == "say")
     return Language(
         common_words=words(spoken, "common"),
         strong_contexts=_strong_contexts(strong),
         strong_forms={word: phones for word, _, phones in said},
         whole_words=words(strong, "whole"),
-        shipped_rules=_shipped_names(folder),
+        shipped_rules=frozenset(shipped),
         safe_rules=_conditions_by_rule(spoken, "safe"),
         full_rules=_conditions_by_rule(spoken, "safe") | _conditions_by_rule(spoken, "full"),
         slight_forms=frozenset((word, tuple(phones)) for word, *phones in slight),
         weak_vowels=words(spoken, "weak-vowels"),
         homographs=words(spoken, "homographs"),
-        accents=_read_accents(folder / "accents.rules"),
+        accents=_read_accents(folder / "accents.rules", shipped),
     )
 
 
@@ -155,16 +156,16 @@ def _conditions_by_rule(entries: list[tuple[str, str]], rule_set: str) -> dict[s
     return by_rule
 
 
-def _shipped_names(folder: Path) -> frozenset[str]:
-    """Return the names of the candidate rules in a language's folder."""
-    names: set[str] = set()
-    for path in folder.glob("*.rules"):
-        names.update(re.findall(r"(?m)^([\w-]+):.*->", read_text(path)))
-    return frozenset(names)
+def _shipped_rules(folder: Path) -> dict[str, str]:
+    """Return the text of each candidate rule in a language's folder, by name."""
+    rules: dict[str, str] = {}
+    for path in sorted(folder.glob("*.rules")):
+        rules.update(re.findall(r"(?m)^([\w-]+): *(.*->.*)", read_text(path)))
+    return rules
 
 
-def _read_accents(path: Path) -> tuple[AccentFeature, ...]:
-    """Read accents.rules, if the language has one."""
+def _read_accents(path: Path, shipped: Mapping[str, str]) -> tuple[AccentFeature, ...]:
+    """Read accents.rules, if the language has one. It may name the `shipped` rules."""
     features: list[AccentFeature] = []
     for _, line in content_lines(read_text(path) if path.exists() else ""):
         if line.startswith("accent:"):
@@ -172,5 +173,5 @@ def _read_accents(path: Path) -> tuple[AccentFeature, ...]:
             phones = "".join(keeps).split()[1:]
             features.append(AccentFeature(description.strip(), float(share), frozenset(phones), []))
         else:
-            features[-1].rules.append(line)
+            features[-1].rules.append(shipped.get(line, line))
     return tuple(features)
