@@ -18,7 +18,7 @@ from align.arrays import Bools, Floats, Ints
 TEMPERATURE = 3.0  # overlapping frames repeat their evidence, so margins overstate it about this many times
 _MAX_LOG_RATIO = 4.0  # nats; the most that one token can add, so that no rule rests on one or two
 _APPLICATION_RATES = np.array([0.25, 0.5, 0.9])[:, None]  # how often a true rule might apply; all equally likely
-_FALSE_DISCOVERY_RATE = 0.5
+_FALSE_DISCOVERY_RATE = 0.25
 
 
 def rule_evidence(margins: Floats, utterances: Ints) -> float:
