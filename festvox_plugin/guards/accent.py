@@ -18,7 +18,7 @@ from festvox_plugin.rules.wording import rule_in_words
 
 _FEWEST_WORDS_IF_KNOWN = 5  # different words, for a feature of a known accent
 _FEWEST_WORDS = 10  # for any other rule
-_NEARLY_ALWAYS = 0.7  # the share that any other rule needs; each token counts only as far as a second model agrees
+_NEARLY_ALWAYS = 0.75  # the share that any other rule needs; each token counts only as far as a second model agrees
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +85,10 @@ def find_accent(examples: Examples, language: Language, origins: Origins) -> Acc
         origin = origins.of(rule)
         if origin == "discovered" and not kept_phones.isdisjoint(rule.tests[0].values):
             continue
+        if origin not in ("user", "merger") and _is_among_weak_vowels(
+            rule, language.weak_vowels | parser.phone_set.reduced
+        ):
+            continue
         places = _places(examples, [rule], settled)
         share, words = _share_by_word(places, support)
         if (origin == "merger" and places) or (share >= _NEARLY_ALWAYS and words >= _FEWEST_WORDS):
@@ -100,6 +104,11 @@ def _other_candidates(examples: Examples, language: Language, origins: Origins) 
         is_shipped = origins.of(rule) == "shipped"
         if not rule.word and not (is_shipped and (rule.name in language.shipped_rules or origins.was_narrowed(rule))):
             yield rule
+
+
+def _is_among_weak_vowels(rule: Rule, weak_vowels: frozenset[str]) -> bool:
+    """Whether a rule drops a weak vowel, or swaps two. However often that is heard, it is a shade and no accent."""
+    return not rule.tests[0].values.isdisjoint(weak_vowels) and weak_vowels.issuperset(rule.phones)
 
 
 def _places(examples: Examples, rules: Sequence[Rule], settled: Container[tuple[int, int]]) -> list[_Place]:
