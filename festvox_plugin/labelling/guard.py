@@ -4,7 +4,9 @@ Suspects are found against the database's own typical fit, so they vanish once h
 here are absolute. docs/benchmarks.md shows how far good and bad databases lie from them.
 """
 
+import math
 from collections.abc import Mapping
+from statistics import median
 from typing import NamedTuple
 
 from align.analysis.fit import contrast, mean_misfit
@@ -18,11 +20,14 @@ from festvox_plugin.records.errors import PostlexError
 
 POOR_MISFIT = 1.5  # nats a frame: above a strong accent, and below another language
 WRONG_MISFIT = 3.0  # nats a frame: some other sentence
-POOR_CONTRAST = 2.5  # nats a frame, for a flat start
+POOR_CONTRAST = 2.5  # nats a frame, for a flat start and a recording of a few seconds
+_WRONG_CONTRAST = 1.0  # nats a frame: what a wrong text gets on average, at most
+_CONTRAST_SCATTER = 2.6  # nats a frame, that chance may add to it in one second of speech
 _REFUSED_SHARE = 0.4  # of utterances that fit poorly
 _HOPELESS_SHARE = 0.8  # beyond this, setting the wrong ones aside would leave --force nothing to go on with
 _FEWEST_POOR = 3  # utterances; one or two are left to be suspects
 _FEWEST_FLAT_SECONDS = 30.0  # with less speech, a flat start may learn too little even from right texts
+_LONG_SECONDS = 45.0
 _FLAT_SAMPLE = 48  # utterances whose contrast is measured
 _FEWEST_TO_EXPLAIN = 8  # wrong utterances, in a database that passes, before a shift is sought among them
 
@@ -59,6 +64,8 @@ def guard_database(setup: Setup, state: LabellingState, paths: Paths, misfits: M
         f"the texts{read} do not fit the recordings in {len(fit.poor)} of {fit.judged} utterances{tried}. "
         f"{likely_cause(setup, state, fit.poor)}"
     )
+    if median(len(features) for features in state.recordings.features) * FRAME_SECONDS > _LONG_SECONDS:
+        finding += " Recordings this long may also say more than their texts; cut them with `festvox-postlex split`."
     if not setup.options.force:
         raise PostlexError(f"{database.root}: {finding} To go on anyway, give --force.")
     is_hopeless = len(fit.poor) > _HOPELESS_SHARE * fit.judged
@@ -80,11 +87,18 @@ def measure_fit(state: LabellingState, paths: Paths, misfits: Mapping[int, Float
     def is_poor(number: int) -> bool:
         if number not in alignments:
             return True
-        return contrast(recordings.aligner(number), recordings.features[number], alignments[number]) < POOR_CONTRAST
+        features = recordings.features[number]
+        bar = contrast_bar(len(features) * FRAME_SECONDS)
+        return contrast(recordings.aligner(number), features, alignments[number]) < bar
 
     sample = evenly(numbers, _FLAT_SAMPLE)
     verdicts = recordings.map("", is_poor, sample)
     return Fit(len(sample), [number for number, poor in zip(sample, verdicts, strict=True) if poor], wrong)
+
+
+def contrast_bar(seconds: float) -> float:
+    """Return the least contrast of a right text, in nats a frame. A long recording leaves less to chance."""
+    return min(_WRONG_CONTRAST + _CONTRAST_SCATTER / math.sqrt(seconds), POOR_CONTRAST)
 
 
 def _shifted_part(setup: Setup, state: LabellingState, fit: Fit) -> list[str]:

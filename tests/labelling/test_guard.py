@@ -7,6 +7,7 @@ import pytest
 from benchmarks.data import database_of
 from festvox_plugin import Options, PostlexError, label, validate
 from festvox_plugin.database.layouts import read_database
+from festvox_plugin.labelling.guard import contrast_bar
 
 FOR = Options(words=["for"], jobs=1)
 
@@ -61,3 +62,7 @@ def test_a_few_wrong_texts_are_suspects_that_no_rule_is_tested_on(speech, tmp_pa
     in_suspects, elsewhere = validate(tmp_path, options=Options(rules=tmp_path / "my.rules", jobs=1))
     assert (in_suspects.tested, in_suspects.kept) == (0, False)
     assert elsewhere.tested > 0
+
+
+def test_a_long_recording_needs_less_contrast_but_more_than_a_wrong_text_has():
+    assert contrast_bar(0.5) == contrast_bar(2) > contrast_bar(10) > contrast_bar(60) > 1
