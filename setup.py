@@ -8,7 +8,7 @@ setup(
     package_dir={"festvox_plugin.scheme": "scheme"},
     package_data={
         "festvox_plugin": ["py.typed"],
-        "festvox_plugin.rules": ["english/*", "french/*"],
+        "festvox_plugin.rules": ["english/*", "french/*", "general/*"],
         "festvox_plugin.outputs.flite": ["c/*"],
         "festvox_plugin.review": ["assets/*"],
         "festvox_plugin.scheme": ["*.scm"],

@@ -17,6 +17,7 @@ from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.variants import Variants
 
 _FRENCH = ENGLISH.with_name("french")
+_GENERAL = ENGLISH.with_name("general")
 _FRENCH_WORDS = frozenset({"le", "la", "les", "de", "des", "du", "et", "est", "une", "vous", "nous", "pour"})
 _ENGLISH_TAGS = (  # all that Festival's tagger gives, whether or not a database has them
     "cc cd dt ex fw in jj jjr jjs ls md nn nnp nnps nns of pdt pos prp punc rb rbr rbs rp sym to uh "
@@ -112,12 +113,18 @@ class Candidates:
         yield Stage("weak forms", weak_rules)
 
     def phone_rules(self) -> list[Rule]:
-        """Return the shipped phone rules for the database's language: English, French, or none."""
+        """Return the shipped phone rules: those of English, or else any of French and then those of all languages."""
         if self._english:
             return self.parser.read(ENGLISH / "phones.rules", lenient=True)
-        if len(_FRENCH_WORDS & {token.word for token in self._tokens}) > len(_FRENCH_WORDS) / 2:
-            return _french_rules(self.parser)
-        return []
+        rules = _french_rules(self.parser) if self._is_french() else []
+        if any("ctype" in features for features in self.parser.phone_set.features.values()):
+            rules += self.parser.read(_GENERAL / "phones.rules", lenient=True)
+        return rules
+
+    def _is_french(self) -> bool:
+        if self.corpus.espeak:
+            return self.corpus.espeak.partition("-")[0] == "fr"
+        return len(_FRENCH_WORDS & {token.word for token in self._tokens}) > len(_FRENCH_WORDS) / 2
 
 
 def _french_rules(parser: RuleParser) -> list[Rule]:

@@ -37,7 +37,7 @@ class LabellingState:
         lengths = [len(utterance.tokens) for utterance in variants.utterances]
         self.first_token = [0, *accumulate(lengths)]  # by utterance
         self.utterance_of = [utterance for utterance, length in enumerate(lengths) for _ in range(length)]  # by token
-        self.chosen = [Variant(token.canonical) for token in variants.tokens]
+        self.chosen = [variants.merged(Variant(token.canonical)) for token in variants.tokens]
         self.scores: dict[int, VariantScores] = {}  # of each token's variants, when it last chose among several
         self.pinned = set(pins or ())  # tokens that may not change
         self.odd_tokens: set[int] = set()  # in untrusted utterances, yet evidence for how their own word is said

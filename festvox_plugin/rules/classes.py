@@ -39,3 +39,8 @@ def distinct_classes(phone_set: PhoneSet) -> dict[str, frozenset[str]]:
     """Return each class of several phones once, under its first name: `stop` rather than `ctype=s`."""
     names = {phones: name for name, phones in reversed(phone_classes(phone_set).items()) if len(phones) > 1}
     return {name: phones for phones, name in reversed(names.items())}
+
+
+def feature_of(name: str) -> str:
+    """Return the feature that a class is a value of: `cvox` for both `voiced` and `cvox=+`."""
+    return next((feature for feature, names in _NAMES.items() if name in names.values()), name.partition("=")[0])

@@ -8,18 +8,22 @@ import difflib
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
 from festvox_plugin.formats.text import content_lines, read_text
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.speech import Phones, PhoneSet
-from festvox_plugin.rules.classes import phone_classes
+from festvox_plugin.rules.classes import feature_of, phone_classes
+from festvox_plugin.rules.counterparts import counterparts
 from festvox_plugin.rules.odd_phones import OddPhones
 from festvox_plugin.rules.rule import REACH, SAME, Attribute, Rule, Span, Test
 
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "’": "'", "‘": "'", "→": "->", "–": "-", "—": "-"})
-_RULE = re.compile(r"(?:([\w.+-]+)\s*:\s*)?(.*?)-+>([^/]*)(?:/(.*))?")
+_NAME = r"\w\u0300-\u036f.+-"  # the characters of a rule's name
+_RULE = re.compile(rf"(?:([{_NAME}]+)\s*:\s*)?(.*?)-+>([^/]*)(?:/(.*))?")
+_CLASS_CHANGE = re.compile(rf"(?:([{_NAME}]+)\s*:\s*)?(.*?) ?-+> ?\[ ?(\w[^][]*)\] ?(/.*)?")
 _WORD_OR_POS = re.compile(r"(word|pos)\s*(!?)=(.*)", re.IGNORECASE)
 _NOTHING = ("0", "∅")
 # The values of `edge` that each boundary mark allows. "" stands between two phones with no mark; None allows any.
@@ -75,10 +79,10 @@ class RuleParser:
         rules = []
         for number, line in content_lines(read_text(path)):
             try:
-                rule = self.parse(line)
-                if tags is not None:
-                    _check_tags(rule, tags)
-                rules.append(rule)
+                for rule in self.parse_family(line):
+                    if tags is not None:
+                        _check_tags(rule, tags)
+                    rules.append(rule)
             except RuleError as error:
                 if not lenient:
                     raise PostlexError(f"{path}:{number}: {error}") from None
@@ -108,6 +112,31 @@ class RuleParser:
         if len(line) > LONGEST_RULE:
             raise RuleError(f"a rule has at most {LONGEST_RULE} characters. Write one rule a line.")
         return self._parse(line)
+
+    def parse_family(self, line: str) -> list[Rule]:
+        """Return the rule on a line or, if its result is a class, a rule for each phone that has a counterpart there.
+
+        `devoicing: [stop voiced] -> [voiceless]` gives `devoicing.b: b -> p`, `devoicing.d: d -> t`, and so on.
+        """
+        plain = self._odd.hide(line).translate(_TYPOGRAPHY).partition(";")[0].strip()
+        family = _CLASS_CHANGE.fullmatch(plain) if len(line) <= LONGEST_RULE else None
+        if not family:
+            return [self.parse(line)]
+        name, target, classes, context = family.groups("")
+        slots = self._pattern(target)
+        if len(slots) != 1 or isinstance(slots[0], str) or slots[0].phones & self._pause:
+            raise RuleError("a class can be the result for one phone only, as in: [stop voiced] -> [voiceless]")
+        sources, properties = slots[0]
+        names = classes.replace(",", " ").split()
+        results, changed = self._all_of(names).phones, [feature_of(each.lower()) for each in names]
+        rules = []
+        for source, result in counterparts(sources, results, self.phone_set, changed).items():
+            label = re.sub(f"[^{_NAME}]", "_", f"{name}.{source}") + ": " if name else ""
+            rule = self._parse(f"{label}{source} -> {result} {self._odd.show(context)}")
+            rules.append(reduce(self.narrowed, properties, rule))
+        if not rules:
+            raise RuleError(f"no phone of {self._odd.show(target)} has a counterpart in [{classes}]. Name a phone.")
+        return rules
 
     def _parse(self, line: str) -> Rule:
         """Do as `parse`, at any length: a rule grows when it is narrowed."""

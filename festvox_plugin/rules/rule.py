@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from festvox_plugin.records.speech import Phones
 
 REACH = 6  # how many phones away a rule can look
+MERGER = "merger-"  # begins the name of a rule that always applies
 SAME = "="  # in a rule's result: the phone that was there
 
 # `part` is onset, nucleus or coda. `edge` is what ends after the phone: none, syllable or word.
@@ -44,6 +45,11 @@ class Rule:
     def phones(self) -> Phones:
         """The result, without stress marks."""
         return tuple(phone.partition(" ")[0] for output in self.result for phone in output)
+
+    @property
+    def is_merger(self) -> bool:
+        """Whether the rule puts one phone for another, and the speaker never does otherwise."""
+        return self.name.startswith(MERGER) and len(self.tests) == len(self.phones) == 1 and not self.word
 
     def __str__(self) -> str:
         return f"{self.name}: {self.text}" if self.name else self.text

@@ -85,6 +85,7 @@ class Variants:
         self.forms = [[Variant(token.canonical)] for token in self.tokens]
         self._edits: dict[tuple[int, Pronunciation], list[Edit]] = defaultdict(list)
         self._sites = Sites(utterances, phone_set)
+        self._mergers: dict[str, Rule] = {}  # by the phone that each does away with
         self._sites_are_stale = False
         for rule in rules:
             self.add(rule)
@@ -99,6 +100,8 @@ class Variants:
     def add(self, rule: Rule) -> None:
         """Offer the variants of `rule` to every token that it matches."""
         self.rules.append(rule)
+        if rule.is_merger:
+            self._mergers |= dict.fromkeys(rule.tests[0].values, rule)
         for _, number, form, start in self.places(rule, self.sites(rule).find(rule)):
             if not rule.word:
                 self._edits[number, form].append(Edit(start, rule))
@@ -138,10 +141,22 @@ class Variants:
         neighbours = (base.toggled(edit) for base in bases for edit in self.edits(number, base.form))
         offered: dict[Phones, Variant] = {}
         for variant in (*forms, current, *neighbours):
+            variant = variant if variant is current else self.merged(variant)
             if len(offered) < MOST_VARIANTS or variant is current:
                 offered.setdefault(variant.phones(), variant)
         offered.pop((), None)  # no word may be left without phones
         return offered
+
+    def merged(self, variant: Variant) -> Variant:
+        """Return `variant` with the mergers applied to every phone that no other rule has rewritten."""
+        if not self._mergers:
+            return variant
+        for start, phone in enumerate(phones_of(variant.form)):
+            if phone in self._mergers:
+                merger = Edit(start, self._mergers[phone])
+                if not any(merger.overlaps(edit) for edit in variant.edits):
+                    variant = variant.toggled(merger)
+        return variant
 
     def edits(self, number: int, form: Pronunciation) -> list[Edit]:
         """Return where each phone rule could apply to one form of a token."""

@@ -1,0 +1,176 @@
+"""Find two phones of the front end that are one sound for this speaker, such as θ and s in Mexican Spanish.
+
+After a flat start no validation can show such a habit, since the model of θ has learned the sound of s.
+What shows it is that the two do not differ.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from align.analysis.contrast import (
+    AlignedUtterance,
+    Contrast,
+    contrast,
+    nearest_contrasts,
+    phone_examples,
+    pooled_covariance,
+)
+from align.training.recordings import AlignedRecordings
+from festvox_plugin.formats.ipa_features import TONES, decomposed
+from festvox_plugin.labelling.causes import evenly
+from festvox_plugin.labelling.state import LabellingState
+from festvox_plugin.records.labels import Verdict
+from festvox_plugin.rules.parser import RuleError, RuleParser
+from festvox_plugin.rules.rule import MERGER, Rule
+
+Pair = tuple[str, str]
+
+# Distances are d'. docs/languages.md shows where true mergers and faint contrasts lie.
+_WORTH_TESTING = 3.0  # as each phone's own model aligns it
+_CLEAR = 2.0  # a third phone that is nearer to either shows that the recordings are too poor to tell
+_FARTHEST = 1.2  # as one model aligns both
+_LIMIT = 1.5  # the true distance must be shown to be below this
+_EVIDENCE_NEEDED = -math.log(0.05)
+_LEAST_WEIGHT = 10  # of the examples in shared contexts
+_MOST_UTTERANCES = 1000
+_PLAIN_LETTER_WEIGHT = 2  # how many times the examples of an unmarked phone count
+_PITCH_MARKS = re.compile(f"[0-9{TONES}ˈˌ\u0300-\u0302\u0304\u030b\u030c\u030f]")
+
+
+class _Merger(NamedTuple):
+    lost: str
+    kept: str
+    contrast: Contrast
+
+
+def merge_phones(state: LabellingState, parser: RuleParser, earlier: Sequence[Verdict]) -> list[Verdict]:
+    """After a flat start, add a rule for each merger to `state`, relabel its tokens and retrain.
+
+    Return a verdict for each. A merger gains no likelihood, so they carry on that of the `earlier` verdicts.
+    """
+    if state.recordings.acoustics.pretrained:
+        return []
+    likelihood = earlier[-1].likelihood if earlier else state.recordings.likelihood()
+    verdicts = []
+    for merger in _find_mergers(state):
+        name = re.sub(r"[^\w\u0300-\u036f-]", "_", f"{MERGER}{merger.lost}-{merger.kept}")
+        try:
+            rule = parser.parse(f"{name}: {merger.lost} -> {merger.kept}")
+        except RuleError:  # a phone whose name is a mark of the rule language
+            continue
+        tokens = _apply(state, rule)
+        verdicts.append(_verdict(rule, merger.contrast, tokens, likelihood))
+    return verdicts
+
+
+def close_pairs(contrasts: Mapping[Pair, Contrast], vowels: frozenset[str]) -> Iterator[Pair]:
+    """Yield each two vowels, or consonants, that are near each other and clear of all the rest."""
+    distances = {
+        (first, second): measured.distance
+        for (first, second), measured in contrasts.items()
+        if measured.weight >= _LEAST_WEIGHT
+        and (first in vowels) == (second in vowels)
+        and _pitch_marks(first) == _pitch_marks(second)
+    }
+    for pair, distance in distances.items():
+        others = [distances[other] for other in distances if len({*pair, *other}) == 3]
+        if distance < _WORTH_TESTING and min(others, default=math.inf) > max(distance, _CLEAR):
+            yield pair
+
+
+def is_one_sound(measured: Contrast) -> bool:
+    """Whether two phones are shown to be alike. Too few examples show nothing."""
+    return measured.distance < _FARTHEST and measured.evidence_below(_LIMIT) >= _EVIDENCE_NEEDED
+
+
+def directed(pair: Pair, counts: Mapping[str, int]) -> Pair:
+    """Return the rarer or marked phone, and then the other. The IPA gives plain Latin letters to unmarked sounds."""
+
+    def standing(phone: str) -> int:
+        return counts[phone] * (_PLAIN_LETTER_WEIGHT if re.fullmatch("[a-zɡ]", phone) else 1)
+
+    lost, kept = sorted(pair, key=standing)
+    return lost, kept
+
+
+def _find_mergers(state: LabellingState) -> list[_Merger]:
+    sample = _aligned_utterances(state)
+    examples = phone_examples(sample.values())
+    pooled = pooled_covariance(examples.values())
+    counts = {phone: len(vectors) for phone, (vectors, _) in examples.items()}
+    mergers = []
+    for pair in close_pairs(nearest_contrasts(examples, pooled), state.variants.phone_set.vowels):
+        lost, kept = directed(pair, counts)
+        realigned = phone_examples(_aligned_as_one(state.recordings, sample, lost, kept))
+        measured = contrast(realigned[lost], realigned[kept], pooled)
+        if is_one_sound(measured):
+            mergers.append(_Merger(lost, kept, measured))
+    return mergers
+
+
+def _pitch_marks(phone: str) -> list[str]:
+    """Return a phone's marks of tone or stress. MFCCs hold no pitch, so they cannot show that two tones are one."""
+    return _PITCH_MARKS.findall(decomposed(phone))
+
+
+def _aligned_utterances(state: LabellingState) -> dict[int, AlignedUtterance]:
+    """Return an even sample of the trusted utterances, by number."""
+    recordings, sample = state.recordings, {}
+    for number in evenly(recordings.trusted(), _MOST_UTTERANCES):
+        words = [token.word for token in state.variants.utterances[number].tokens]
+        alignment = recordings.alignments[number]
+        sample[number] = AlignedUtterance(recordings.features[number], alignment, words, alignment.choices)
+    return sample
+
+
+def _aligned_as_one(
+    recordings: AlignedRecordings, sample: Mapping[int, AlignedUtterance], lost: str, kept: str
+) -> list[AlignedUtterance]:
+    """Return `sample`, aligned with the model of `kept` in place of that of `lost`.
+
+    Two models of one sound put its boundaries in different places, and that alone would set them apart.
+    """
+
+    def realigned(number: int) -> AlignedUtterance:
+        utterance = sample[number]
+        if not any(lost in phones for phones in utterance.pronunciations):
+            return utterance
+        merged = (tuple(kept if phone == lost else phone for phone in phones) for phones in utterance.pronunciations)
+        alignment = recordings.aligner(number).align(utterance.features, [{phones: 0.0} for phones in merged])
+        return utterance._replace(alignment=alignment or utterance.alignment)
+
+    return recordings.map("Comparing phones", realigned, list(sample))
+
+
+def _apply(state: LabellingState, rule: Rule) -> int:
+    """Keep a merger, apply it to every token that is not pinned, and retrain. Return how many tokens changed."""
+    state.variants.add(rule)
+    changed = []
+    for number, chosen in enumerate(state.chosen):
+        merged = state.variants.merged(chosen)
+        if merged != chosen and number not in state.pinned:
+            state.chosen[number] = merged
+            state.scores.pop(number, None)
+            changed.append(number)
+    utterances = {state.utterance_of[number] for number in changed} & state.recordings.alignments.keys()
+    state.realign("Merging phones", sorted(utterances))
+    state.recordings.retrain()
+    return len(changed)
+
+
+def _verdict(rule: Rule, measured: Contrast, tokens: int, likelihood: float) -> Verdict:
+    return Verdict(
+        rule=str(rule),
+        stage="mergers",
+        tokens=tokens,
+        tested=0,  # no token is tried on its own
+        better=0,
+        gain=0.0,
+        evidence=round(measured.evidence_below(_LIMIT), 2),
+        needed=round(_EVIDENCE_NEEDED, 2),
+        kept=True,
+        reason=f"one sound for this speaker: {measured.distance:.1f} standard deviations apart",
+        likelihood=round(likelihood, 6),
+    )
