@@ -8,6 +8,7 @@ PACKAGES := festival festlex-cmu festlex-poslex festvox-kallpc16k festvox-us-slt
 	asterisk-core-sounds-en asterisk-core-sounds-en-wav python3-venv
 # For pyfestival, the report, a second Sphinx model, synthetic speech and Flite. Ubuntu has Chromium only as a snap.
 TEST_PACKAGES := festival-dev libestools-dev libncurses-dev g++ python3-dev pocketsphinx-testdata espeak-ng flite flite1-dev \
+	asterisk-core-sounds-es asterisk-core-sounds-es-wav \
 	$(if $(shell grep -x ID=debian /etc/os-release),chromium)
 
 define apt
@@ -32,6 +33,7 @@ SENTENCE := Please wait for the operator, or press a key to add a number to the 
 
 test: .venv/developing
 	$(BIN)/python docs/demo.py --transcripts
+	$(BIN)/python docs/demo.py --transcripts es
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/developing

@@ -1,7 +1,7 @@
 """Lay Debian's Asterisk prompts out as a FestVox database: one real speaker, at 8 kHz.
 
-Usage: demo.py FOLDER [en|fr]
-       demo.py --transcripts      only make sure that the English transcripts are at hand, as the tests need
+Usage: demo.py FOLDER [en|es|fr|it|ru]
+       demo.py --transcripts [LANGUAGE]    only make sure that the transcripts are at hand, as the tests need
 """
 
 import gzip
@@ -55,7 +55,7 @@ def lay_out(folder: Path, language: str, transcripts: Path) -> None:
     """Write wav/ and etc/txt.done.data in `folder`."""
     (folder / "wav").mkdir(parents=True, exist_ok=True)
     (folder / "etc").mkdir(exist_ok=True)
-    (sounds,) = SOUNDS.glob(f"{language}_*_f_*")
+    (sounds,) = SOUNDS.glob(f"{language}_*_[fm]_*")
     prompts = {}
     for path, text in prompt_texts(transcripts).items():
         name, recording = path.replace("/", "-"), sounds / f"{path}.wav"

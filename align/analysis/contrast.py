@@ -107,7 +107,7 @@ def contrast(first: Examples, second: Examples, pooled: Floats) -> Contrast:
     # This divisor makes the inverse unbiased, rather than the covariance.
     covariance = (errors.T @ errors + _COVARIANCE_PRIOR * pooled) / (freedom - _SIZE - 1)
     # Hotelling's statistic is about chi-squared, with _SIZE degrees of freedom and a noncentrality of weight * d'^2.
-    statistic = weight * difference @ np.linalg.solve(covariance, difference)
+    statistic = weight * float(difference @ np.linalg.solve(covariance, difference))
     return Contrast(math.sqrt(max(statistic - _SIZE, 0) / weight), weight)
 
 

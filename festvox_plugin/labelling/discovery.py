@@ -24,6 +24,7 @@ from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.sites import Sites
 
 _FEWEST_HEARD = 6  # times, for a change of one phone
+_FEWEST_FLAT_VOTES = 12  # after a flat start, where a phone in a rare context loses to any that is trained there
 _VOTE_AGAINST = 1.0  # what each time that the expected phone was heard takes away
 _VOTE_OTHER = 0.25  # and each time that a third thing was
 _CONDITION_PRICE = 1.15  # how many times the votes each condition must bring
@@ -65,6 +66,8 @@ def propose_phone_rules(
         changes = _frequent_changes(phone, outcomes)
         examined += len(changes)
         proposals += _proposals(phone, changes, outcomes, sites, contexts)
+    if not state.recordings.acoustics.pretrained:
+        proposals = [proposal for proposal in proposals if proposal.votes >= _FEWEST_FLAT_VOTES]
     proposals.sort(key=lambda proposal: -proposal.votes)
     texts = dict.fromkeys(_best_insertion(rule, state, sites, parser).text for _, rule in proposals[:_MOST_RULES])
     return [parser.parse(f"found-{rank}: {text}") for rank, text in enumerate(texts, 1)], examined

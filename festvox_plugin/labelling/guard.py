@@ -53,7 +53,7 @@ def guard_database(setup: Setup, state: LabellingState, paths: Paths, misfits: M
     Args:
         misfits: by utterance, (frames,) nats by which its first alignment fits worse than the phone loop.
     """
-    fit = measure_fit(state, paths, misfits)
+    fit = measure_fit(state, paths, misfits, WRONG_MISFIT if setup.model.borrowed else POOR_MISFIT)
     if len(fit.poor) < max(_REFUSED_SHARE * fit.judged, _FEWEST_POOR):
         return Guarded(fit.wrong, _shifted_part(setup, state, fit))
 
@@ -72,14 +72,14 @@ def guard_database(setup: Setup, state: LabellingState, paths: Paths, misfits: M
     return Guarded([] if is_hopeless else fit.wrong, [f"Do not trust these labels or rules: {finding}"])
 
 
-def measure_fit(state: LabellingState, paths: Paths, misfits: Mapping[int, Floats]) -> Fit:
+def measure_fit(state: LabellingState, paths: Paths, misfits: Mapping[int, Floats], bar: float = POOR_MISFIT) -> Fit:
     """Judge utterances by their misfit against the phone loop or, after a flat start, by their contrast."""
     recordings = state.recordings
     alignments, numbers = recordings.alignments, range(len(recordings.features))
     means = {number: mean_misfit(paths[number], alignments[number], misfits[number]) for number in alignments}
     wrong = sorted(number for number, mean in means.items() if mean > WRONG_MISFIT)
     if recordings.acoustics.pretrained:
-        poor = [number for number in numbers if number not in means or means[number] > POOR_MISFIT]
+        poor = [number for number in numbers if number not in means or means[number] > bar]
         return Fit(len(numbers), poor, wrong)
     if sum(map(len, recordings.features)) * FRAME_SECONDS < _FEWEST_FLAT_SECONDS:
         return Fit(0, [], wrong)

@@ -65,6 +65,11 @@ def merge_phones(state: LabellingState, parser: RuleParser, earlier: Sequence[Ve
     return verdicts
 
 
+def without_lost_phones(rules: Sequence[Rule], state: LabellingState) -> list[Rule]:
+    """Return those of `rules` that bring back no phone that a merger has done away with. Its model is untrained."""
+    return [rule for rule in rules if state.variants.mergers.keys().isdisjoint(rule.phones)]
+
+
 def close_pairs(contrasts: Mapping[Pair, Contrast], vowels: frozenset[str]) -> Iterator[Pair]:
     """Yield each two vowels, or consonants, that are near each other and clear of all the rest."""
     distances = {

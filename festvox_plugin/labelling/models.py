@@ -30,7 +30,12 @@ SPEAKER_FILE = "speaker.npz"
 # Phones of Festival's radio set that Sphinx does without. Only `ax` is in the lexicon.
 NEAREST = {"ax": "ah", "axr": "er", "dx": "d", "el": "l", "em": "m", "en": "n", "hv": "hh", "nx": "n", "ix": "ih"}
 _MOST_PHONES = 160  # the table of triphones grows as the cube
+_FEWEST_FLAT_PHONES = 500  # spoken, which is about 40 seconds; docs/benchmarks.md shows the crossing
 _MOST_PHONES_NAMED = 12  # in a message
+_BORROWED = (
+    "This is too little speech to train models on, so the English model's nearest phones were used, "
+    "and no rule is sought. Give a minute of speech or more, or --model none."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +45,7 @@ class ModelChoice:
     name: str  # "en-us", "none" or a folder
     stand_ins: dict[str, str]  # the model's phone for each of the voice's that can be labelled, the pause first
     remark: str = ""  # a warning for the user
+    borrowed: bool = False  # whether the English model stands in for another language
 
     @property
     def directory(self) -> Path:
@@ -64,30 +70,40 @@ class SavedSpeaker(NamedTuple):
     statistics: SpeakerStatistics
 
 
+def too_small_for_flat_start(utterances: Iterable[Utterance]) -> bool:
+    """Whether a model of another language would label these better than one trained on them alone."""
+    tokens = (token for utterance in utterances for token in utterance.tokens)
+    return sum(len(phones_of(token.canonical)) for token in tokens) < _FEWEST_FLAT_PHONES
+
+
 def canonical_phones(utterances: Iterable[Utterance]) -> set[str]:
     """Return the phones that occur in the canonical pronunciations."""
     tokens = (token for utterance in utterances for token in utterance.tokens)
     return {phone for token in tokens for phone in phones_of(token.canonical)}
 
 
-def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[str]) -> ModelChoice:
+def choose_model(
+    model: AnyPath | None, phone_set: PhoneSet, used: Collection[str], *, is_small: bool = False
+) -> ModelChoice:
     """Choose the general model, which must have a phone for each of those `used`.
 
     Args:
         model: a Sphinx model's folder, or "none" for a flat start. None means the English model if it has the
-            phones, and else a flat start.
+            phones, and else a flat start. Phones in the IPA take the English model's nearest, if they are English.
+        is_small: whether the database is too small for a flat start. Then the IPA of any language takes them.
     """
     if len(used) > _MOST_PHONES:
         raise PostlexError(f"The words use {len(used)} phones; the limit is {_MOST_PHONES}. Merge the rarest.")
     flat = dict.fromkeys([phone_set.pause, *(phone for phone in phone_set.features if phone in used)], "")
     if model == "none":
         return ModelChoice("none", flat)
+    borrowed = model is None and is_ipa_set(phone_set) and not is_ipa_set(phone_set, "en")
+    if borrowed and not is_small:
+        return ModelChoice("none", flat)
     known = _read_sphinx(Path(model) if model else english_model_directory()).phones
     names = {phone.lower(): phone for phone in known} | {phone: phone for phone in known}
     stand_ins = {phone_set.pause: SILENCE}
     if model is None and is_ipa_set(phone_set):
-        if not is_ipa_set(phone_set, "en"):
-            return ModelChoice("none", flat)
         names |= {phone: _english_stand_in(phone) for phone in phone_set.features if is_ipa(phone)}
     for phone in phone_set.features:
         nearest = NEAREST.get(phone, "") if phone in used or phone == "ax" else ""
@@ -95,6 +111,8 @@ def choose_model(model: AnyPath | None, phone_set: PhoneSet, used: Collection[st
         if stand_in:
             stand_ins[phone] = stand_in
     lacking = " ".join(sorted(set(used) - stand_ins.keys())[:_MOST_PHONES_NAMED])
+    if borrowed and not lacking:
+        return ModelChoice("en-us", stand_ins, _BORROWED, borrowed=True)
     if not lacking:
         return ModelChoice(str(Path(model).resolve()) if model else "en-us", stand_ins)
     if model:
@@ -130,7 +148,9 @@ def format_speaker(choice: ModelChoice, recordings: AlignedRecordings) -> bytes:
     """Return the content of speaker.npz: the model's name, the MLLR transform and the speaker's statistics."""
     statistics, transform = recordings.statistics, recordings.acoustics.transform
     assert statistics is not None
-    head = json.dumps({"format": FORMAT, "model": choice.name, "stand_ins": choice.stand_ins})
+    head = json.dumps(
+        {"format": FORMAT, "model": choice.name, "stand_ins": choice.stand_ins, "borrowed": choice.borrowed}
+    )
     arrays = {"counts": statistics.counts, "sums": statistics.sums, "squares": statistics.squares}
     arrays["transform"] = np.zeros(0) if transform is None else transform
     file = io.BytesIO()
@@ -160,7 +180,7 @@ def read_speaker(folder: Path) -> SavedSpeaker:
             check_format(head["format"], path)
             statistics = SpeakerStatistics(stored["counts"], stored["sums"], stored["squares"])
             transform = stored["transform"]
-        choice = ModelChoice(head["model"], head["stand_ins"])
+        choice = ModelChoice(head["model"], head["stand_ins"], borrowed=head.get("borrowed", False))
     except (ValueError, KeyError, TypeError, EOFError):
         raise PostlexError(f"{path}: missing or damaged. Run `build` or `label` into this folder again.") from None
     acoustics = choice.acoustics() or from_speaker(tie_by_neighbour(list(choice.stand_ins)), statistics)

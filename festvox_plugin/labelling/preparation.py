@@ -9,7 +9,14 @@ from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.corpus import Corpus
 from festvox_plugin.labelling.candidates import Candidates
 from festvox_plugin.labelling.features import RecordingFeatures, read_features
-from festvox_plugin.labelling.models import ModelChoice, SavedSpeaker, canonical_phones, choose_model, read_speaker
+from festvox_plugin.labelling.models import (
+    ModelChoice,
+    SavedSpeaker,
+    canonical_phones,
+    choose_model,
+    read_speaker,
+    too_small_for_flat_start,
+)
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import Phones, Utterance
@@ -66,7 +73,8 @@ def models_for(corpus: Corpus, options: Options, pins: Pins) -> tuple[ModelChoic
     if options.speaker:
         speaker = read_speaker(Path(options.speaker))
         return speaker.choice, speaker
-    return choose_model(options.model, corpus.voice.phone_set, _phones_needed(corpus, pins)), None
+    is_small = too_small_for_flat_start(corpus.utterances)
+    return choose_model(options.model, corpus.voice.phone_set, _phones_needed(corpus, pins), is_small=is_small), None
 
 
 def read_speech(setup: Setup, work: Work, cache: Cache) -> Speech:

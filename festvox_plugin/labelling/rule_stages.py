@@ -5,7 +5,7 @@ Discovered rules and the user's rules are added to the paper's four stages.
 
 from festvox_plugin.labelling.discovery import heard_tokens, propose_phone_rules
 from festvox_plugin.labelling.free_listening import Paths, misfits_of
-from festvox_plugin.labelling.mergers import merge_phones
+from festvox_plugin.labelling.mergers import merge_phones, without_lost_phones
 from festvox_plugin.labelling.odd_words import propose_word_rules
 from festvox_plugin.labelling.preparation import Setup
 from festvox_plugin.labelling.state import LabellingState
@@ -31,8 +31,8 @@ def validate_rules(setup: Setup, state: LabellingState, paths: Paths, work: Work
     if discovering:
         validator.verdicts += merge_phones(state, setup.parser, validator.verdicts)
         rules, examined = propose_phone_rules(state, heard_tokens(state, trusted), contexts)
-        validator.stage("discovered phones", rules, discovered_among=examined)
-    validator.stage("phone rules", setup.candidates.phone_rules() if searching else [])
+        validator.stage("discovered phones", without_lost_phones(rules, state), discovered_among=examined)
+    validator.stage("phone rules", without_lost_phones(setup.candidates.phone_rules(), state) if searching else [])
     validator.stage("your rules", setup.user_rules)
 
     if discovering:

@@ -32,9 +32,9 @@ def label_corpus(
 ) -> LabelledCorpus:
     """Label each token with its realised pronunciation. Without `searching`, only the rules that were given apply."""
     training = not options.speaker  # a saved speaker model stays as it is
-    searching = searching and training and not options.words
-
     setup = prepare(corpus, options, pins)
+    # The model of another language would hear its own accent as the speaker's habits.
+    searching = searching and training and not options.words and not setup.model.borrowed
     speech = read_speech(setup, work, cache)
     state = first_alignment(setup, speech, work)
     paths = listen_freely(state)

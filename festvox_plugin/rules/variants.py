@@ -85,7 +85,7 @@ class Variants:
         self.forms = [[Variant(token.canonical)] for token in self.tokens]
         self._edits: dict[tuple[int, Pronunciation], list[Edit]] = defaultdict(list)
         self._sites = Sites(utterances, phone_set)
-        self._mergers: dict[str, Rule] = {}  # by the phone that each does away with
+        self.mergers: dict[str, Rule] = {}  # by the phone that each does away with
         self._sites_are_stale = False
         for rule in rules:
             self.add(rule)
@@ -101,7 +101,7 @@ class Variants:
         """Offer the variants of `rule` to every token that it matches."""
         self.rules.append(rule)
         if rule.is_merger:
-            self._mergers |= dict.fromkeys(rule.tests[0].values, rule)
+            self.mergers |= dict.fromkeys(rule.tests[0].values, rule)
         for _, number, form, start in self.places(rule, self.sites(rule).find(rule)):
             if not rule.word:
                 self._edits[number, form].append(Edit(start, rule))
@@ -149,11 +149,11 @@ class Variants:
 
     def merged(self, variant: Variant) -> Variant:
         """Return `variant` with the mergers applied to every phone that no other rule has rewritten."""
-        if not self._mergers:
+        if not self.mergers:
             return variant
         for start, phone in enumerate(phones_of(variant.form)):
-            if phone in self._mergers:
-                merger = Edit(start, self._mergers[phone])
+            if phone in self.mergers:
+                merger = Edit(start, self.mergers[phone])
                 if not any(merger.overlaps(edit) for edit in variant.edits):
                     variant = variant.toggled(merger)
         return variant
