@@ -13,6 +13,7 @@ from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.frontends.dictionary_voice import dictionary_voice
 from festvox_plugin.frontends.voice import Voice, directory_voice, find_voice, is_limited_domain, voice_files
 from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.speech import Utterance, phones_of
 from festvox_plugin.runtime.cache import Cache
@@ -71,9 +72,9 @@ def choose_front_end(database: Database, options: Options, *, own_voice: bool = 
             options = replace(options, voice=earlier.settings["named_voice"])
     if options.espeak:
         known = earlier.phone_set.features if earlier and is_ipa_set(earlier.phone_set) else {}
-        return _espeak_front_end(database, options, known)
+        return _with_earlier_phones(_espeak_front_end(database, options, known), earlier)
     if options.dictionary:
-        return _dictionary_front_end(database, Path(options.dictionary))
+        return _with_earlier_phones(_dictionary_front_end(database, Path(options.dictionary)), earlier)
     if own_voice and not options.voice and voice_files(root):
         return FrontEnd(directory_voice(root))
     if own_voice and not options.voice and is_limited_domain(root):
@@ -84,6 +85,15 @@ def choose_front_end(database: Database, options: Options, *, own_voice: bool = 
 def front_end_for(database: Database, earlier: FrontEnd, options: Options) -> FrontEnd:
     """Return a front end like `earlier` for other texts. One from a dictionary or eSpeak NG knows only its own."""
     return choose_front_end(database, options) if earlier.voice.spell else earlier
+
+
+def _with_earlier_phones(front_end: FrontEnd, earlier: Labels | None) -> FrontEnd:
+    """Add the phones of an `earlier` build, which its rules name, to a front end that has only those of its texts."""
+    if earlier is None:
+        return front_end
+    phone_set = front_end.voice.phone_set
+    widened = replace(phone_set, features={**phone_set.features, **earlier.phone_set.features})
+    return replace(front_end, voice=replace(front_end.voice, phone_set=widened))
 
 
 def _dictionary_front_end(database: Database, path: Path) -> FrontEnd:

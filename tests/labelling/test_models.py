@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.data import database_of
 from festvox_plugin import Options, PostlexError, align, label, say
+from festvox_plugin.database.layouts import read_database
 from tests.helpers import need
 from tests.speech import CONTINUOUS_MODEL
 
@@ -35,3 +36,11 @@ def test_another_sphinx_model_is_used_if_it_has_the_phones(tiny_database, tmp_pa
     (tmp_path / "model" / "means").write_text("damaged")
     with pytest.raises(PostlexError, match="cannot be used"):
         label(tiny_database, tmp_path / "out", Options(model=tmp_path / "model"))
+
+
+def test_a_few_sentences_of_another_language_borrow_the_english_model(public_data, tmp_path):
+    french = read_database(public_data / "siwis-fr")
+    root = database_of(tmp_path / "few", dict(list(french.texts.items())[:4]), french.audio)
+    summary = label(root, tmp_path / "out", Options(espeak="fr", jobs=1)).summary
+    assert (summary["settings"]["model"], summary["utterances"], summary["changed_tokens"]) == ("en-us", 4, 0)
+    assert "nearest phones" in summary["warnings"][0]
