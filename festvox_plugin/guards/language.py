@@ -22,6 +22,7 @@ FEATURES = {
     "second-tag": "nn.pos",
     "second-previous-class": "pp.gpos",
     "previous-sound": "lisp_postlex_previous_sound",
+    "previous-phone": "R:SylStructure.daughter1.daughter1.R:Segment.p.name",
     "next-sound": "lisp_postlex_next_sound",
     "previous-punctuation": "p.lisp_postlex_punctuation",
     "punctuation": "lisp_postlex_punctuation",
