@@ -91,10 +91,11 @@ def find_accent(examples: Examples, language: Language, origins: Origins) -> Acc
             continue
         places = _places(examples, [rule], settled)
         share, words = _share_by_word(places, support)
-        if (origin == "merger" and places) or (share >= _NEARLY_ALWAYS and words >= _FEWEST_WORDS):
+        doubt = "" if origin == "merger" else _doubt(share, words, kept_apart=origins.keeps_contrast(rule))
+        if places and not doubt:
             adopt(rule_in_words(rule), [rule], places)
         elif origin == "discovered" and any(place.shown for place in places):
-            questions.append(_question(rule, places, words))
+            questions.append(_question(rule, places, doubt))
     return Accent(habits, frozenset(kept_phones), questions)
 
 
@@ -154,9 +155,17 @@ def _corrected_exceptions(examples: Examples, places: Sequence[_Place]) -> list[
     return sorted(word for word in {place.word for place in corrected} - changed if word.replace("'", "").isalnum())
 
 
-def _question(rule: Rule, places: Sequence[_Place], words: int) -> Question:
+def _doubt(share: float, words: int, *, kept_apart: bool) -> str:
+    """Return why a rule that `share` of some `words` show is no accent, or "" if it is one."""
+    if kept_apart:
+        return "The speaker keeps the two sounds apart"
+    if words < _FEWEST_WORDS:
+        return f"Only {words} different words bear on it"
+    return "It does not apply every time" if share < _NEARLY_ALWAYS else ""
+
+
+def _question(rule: Rule, places: Sequence[_Place], doubt: str) -> Question:
     """Return the question to ask of a discovered rule that is not spoken."""
-    doubt = f"Only {words} different words bear on it" if words < _FEWEST_WORDS else "It does not apply every time"
     return {
         "word": "",
         "change": rule.text,

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from festvox_plugin.records.labels import Labels
+from festvox_plugin.records.labels import KEPT_APART, Labels
 from festvox_plugin.rules.rule import Rule
 
 # "user": a rule file, a variants file, a dictionary or a correction. "shipped": our own lists. "lexicon": another
@@ -26,6 +26,7 @@ class Origins:
         self._trusted = labels.forms
         self._stages = {verdict.rule: verdict.stage for verdict in labels.verdicts if verdict.kept}
         self._narrowed = {verdict.rule for verdict in labels.verdicts if "narrowed" in verdict.reason}
+        self._kept_apart = {verdict.rule for verdict in labels.verdicts if KEPT_APART in verdict.reason}
         # A rule that the user wrote is theirs, even if it was then rejected for having been found already.
         self._written = [verdict.rule for verdict in labels.verdicts if verdict.stage == "your rules"]
 
@@ -44,3 +45,7 @@ class Origins:
     def was_narrowed(self, rule: Rule) -> bool:
         """Return whether validation added conditions to a rule."""
         return str(rule) in self._narrowed
+
+    def keeps_contrast(self, rule: Rule) -> bool:
+        """Return whether the speaker's sound, where a discovered rule applies, is unlike the phone that it names."""
+        return str(rule) in self._kept_apart and self.of(rule) == "discovered"

@@ -1,7 +1,8 @@
 """Find two phones of the front end that are one sound for this speaker, such as θ and s in Mexican Spanish.
 
 After a flat start no validation can show such a habit, since the model of θ has learned the sound of s.
-What shows it is that the two do not differ.
+What shows it is that the two do not differ. A general model shows most such habits, but not one whose sound it hears
+as either phone.
 """
 
 import math
@@ -17,6 +18,7 @@ from align.analysis.contrast import (
     phone_examples,
     pooled_covariance,
 )
+from align.decoding.window import scores_in_place
 from align.training.recordings import AlignedRecordings
 from festvox_plugin.formats.ipa_features import TONES, decomposed
 from festvox_plugin.labelling.causes import evenly
@@ -35,6 +37,8 @@ _LIMIT = 1.5  # the true distance must be shown to be below this
 _EVIDENCE_NEEDED = -math.log(0.05)
 _LEAST_WEIGHT = 10  # of the examples in shared contexts
 _MOST_UTTERANCES = 1000
+_MOST_HEARD = 60  # tokens, for the general model to say which phone a merged sound is
+_CLEARLY_HEARD = 0.8  # the share of them that overrules the phones' frequencies
 _PLAIN_LETTER_WEIGHT = 2  # how many times the examples of an unmarked phone count
 _PITCH_MARKS = re.compile(f"[0-9{TONES}ˈˌ\u0300-\u0302\u0304\u030b\u030c\u030f]")
 
@@ -46,12 +50,10 @@ class _Merger(NamedTuple):
 
 
 def merge_phones(state: LabellingState, parser: RuleParser, earlier: Sequence[Verdict]) -> list[Verdict]:
-    """After a flat start, add a rule for each merger to `state`, relabel its tokens and retrain.
+    """Add a rule for each merger to `state`, relabel its tokens and retrain.
 
     Return a verdict for each. A merger gains no likelihood, so they carry on that of the `earlier` verdicts.
     """
-    if state.recordings.acoustics.pretrained:
-        return []
     likelihood = earlier[-1].likelihood if earlier else state.recordings.likelihood()
     verdicts = []
     for merger in _find_mergers(state):
@@ -101,13 +103,18 @@ def directed(pair: Pair, counts: Mapping[str, int]) -> Pair:
 
 
 def _find_mergers(state: LabellingState) -> list[_Merger]:
-    sample = _aligned_utterances(state)
+    sample = aligned_utterances(state)
     examples = phone_examples(sample.values())
     pooled = pooled_covariance(examples.values())
     counts = {phone: len(vectors) for phone, (vectors, _) in examples.items()}
     mergers = []
     for pair in close_pairs(nearest_contrasts(examples, pooled), state.variants.phone_set.vowels):
         lost, kept = directed(pair, counts)
+        if state.recordings.acoustics.pretrained:
+            if _is_accounted_for(pair, state):
+                continue
+            if _share_heard_as(lost, kept, state) >= _CLEARLY_HEARD:
+                lost, kept = kept, lost
         realigned = phone_examples(_aligned_as_one(state.recordings, sample, lost, kept))
         measured = contrast(realigned[lost], realigned[kept], pooled)
         if is_one_sound(measured):
@@ -115,12 +122,37 @@ def _find_mergers(state: LabellingState) -> list[_Merger]:
     return mergers
 
 
+def _is_accounted_for(pair: Pair, state: LabellingState) -> bool:
+    """Whether two phones are alike for a known reason: one is a reduced vowel, or a kept rule makes one the other."""
+    if not state.variants.phone_set.reduced.isdisjoint(pair):
+        return True
+    changes = {(old, rule.phones) for rule in state.variants.rules if not rule.word for old in rule.tests[0].values}
+    return any((old, (new,)) in changes for old, new in (pair, pair[::-1]))
+
+
+def _share_heard_as(phone: str, other: str, state: LabellingState) -> float:
+    """Return the share of some tokens with either phone that the general model prefers with `phone` for both."""
+    recordings = state.recordings
+    tokens = (token for number in recordings.trusted() for token in state.tokens_of(number))
+    having = [token for token in tokens if not {phone, other}.isdisjoint(state.chosen[token].phones())]
+
+    def prefers(token: int) -> bool:
+        _, features, alignment, position = state.in_context(token)
+        said = alignment.choices[position]
+        first, second = (tuple(new if old in (phone, other) else old for old in said) for new in (phone, other))
+        scores = scores_in_place(recordings.general, features, alignment, position, [first, second])
+        return scores[first] > scores[second]
+
+    votes = recordings.map("", prefers, evenly(having, _MOST_HEARD))
+    return sum(votes) / max(len(votes), 1)
+
+
 def _pitch_marks(phone: str) -> list[str]:
     """Return a phone's marks of tone or stress. MFCCs hold no pitch, so they cannot show that two tones are one."""
     return _PITCH_MARKS.findall(decomposed(phone))
 
 
-def _aligned_utterances(state: LabellingState) -> dict[int, AlignedUtterance]:
+def aligned_utterances(state: LabellingState) -> dict[int, AlignedUtterance]:
     """Return an even sample of the trusted utterances, by number."""
     recordings, sample = state.recordings, {}
     for number in evenly(recordings.trusted(), _MOST_UTTERANCES):

@@ -3,6 +3,7 @@
 Discovered rules and the user's rules are added to the paper's four stages.
 """
 
+from festvox_plugin.labelling.contrasts import note_kept_contrasts
 from festvox_plugin.labelling.discovery import heard_tokens, propose_phone_rules
 from festvox_plugin.labelling.free_listening import Paths, misfits_of
 from festvox_plugin.labelling.mergers import merge_phones, without_lost_phones
@@ -21,6 +22,7 @@ def validate_rules(setup: Setup, state: LabellingState, paths: Paths, work: Work
     `paths` has the phone-loop path of each utterance. Untrusted utterances take no part, but for `state.odd_tokens`.
     """
     discovering = searching and setup.options.discover
+    pretrained = state.recordings.acoustics.pretrained
     contexts = Contexts(setup.parser)
     validator = Validator(state, contexts, work)
     trusted = {number: paths[number] for number in state.recordings.trusted()}
@@ -28,12 +30,16 @@ def validate_rules(setup: Setup, state: LabellingState, paths: Paths, work: Work
     if searching:
         for stage in setup.candidates.word_stages(state.variants):
             validator.stage(stage.name, stage.rules)
-    if discovering:
+    if discovering and not pretrained:
         validator.verdicts += merge_phones(state, setup.parser, validator.verdicts)
+    if discovering:
         rules, examined = propose_phone_rules(state, heard_tokens(state, trusted), contexts)
         validator.stage("discovered phones", without_lost_phones(rules, state), discovered_among=examined)
     validator.stage("phone rules", without_lost_phones(setup.candidates.phone_rules(), state) if searching else [])
     validator.stage("your rules", setup.user_rules)
+    if discovering and pretrained:  # last, since a rule that the general model bears out knows its context
+        validator.verdicts = note_kept_contrasts(state, validator.verdicts)
+        validator.verdicts += merge_phones(state, setup.parser, validator.verdicts)
 
     if discovering:
         numbers = sorted({*trusted, *(state.utterance_of[token] for token in state.odd_tokens)})

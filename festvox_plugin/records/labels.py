@@ -9,6 +9,7 @@ from festvox_plugin.records.speech import Phones, PhoneSet, Utterance
 from festvox_plugin.records.summary import ReadSummary
 
 SHORTEST_PAUSE = 0.015  # FestVox needs one at either end, with a 5 ms frame for each state
+KEPT_APART = "but the speaker keeps the two sounds apart"  # ends the reason of such a verdict
 _STATES = 3  # HMM states in a phone
 _TIME_DECIMALS = 4
 
