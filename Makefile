@@ -56,5 +56,5 @@ test-packages: packages
 	touch $@
 
 .venv/developing: .venv/installed | test-packages
-	$(BIN)/pip install -q -e '.[dev,pyfestival]'
+	$(BIN)/pip install -q -e '.[dev,piper,pyfestival]'
 	touch $@

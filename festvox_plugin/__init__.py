@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from festvox_plugin.api.writing import Output
     from festvox_plugin.festvox.installing import install, uninstall
     from festvox_plugin.outputs.exports import export
+    from festvox_plugin.outputs.phonemes import phonemes
     from festvox_plugin.outputs.speaking import say
     from festvox_plugin.records.errors import PostlexError
     from festvox_plugin.records.options import Options
@@ -27,8 +28,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InProcessVoice", "Options", "Output", "PostlexError", "align", "analyse_answers", "build", "build_by_speaker",
-    "build_voice", "check", "compare", "evaluate", "export", "install", "label", "learn", "listen", "say",
-    "split", "uninstall", "validate",
+    "build_voice", "check", "compare", "evaluate", "export", "install", "label", "learn", "listen", "phonemes",
+    "say", "split", "uninstall", "validate",
 ]  # fmt: skip
 
 # Each is imported when it is first used, so that `--help` is instant.
@@ -49,6 +50,7 @@ _NAMES_BY_MODULE = {
     "api.writing": ("Output",),
     "review.answers": ("analyse_answers",),
     "review.listening": ("listen",),
+    "outputs.phonemes": ("phonemes",),
     "outputs.speaking": ("say",),
 }
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option, Typer
 
 import festvox_plugin as api
-from festvox_plugin.cli import flags, show, splitting
+from festvox_plugin.cli import flags, phonemes, show, splitting
 from festvox_plugin.records.options import Options
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -170,13 +170,18 @@ def say(
     ] = None,
     stretch: Annotated[float | None, Option(help="Duration_Stretch: below 1 is faster.")] = None,
     full: Annotated[bool, Option("--full", help="Use the full rule set, for a voice trained on our labels.")] = False,
+    piper: Annotated[Path | None, Option(metavar="MODEL", help="Speak through this Piper voice's .onnx file.")] = None,
+    ipa: flags.Ipa = None,
 ) -> None:
     """Speak a text to a file, with or without rules, and show the words that changed."""
     from festvox_plugin.outputs.speaking import changes_by_set
 
-    spoken = api.say(text, out, rules, voice=voice, style=style, stretch=stretch, full=full)
-    sets = changes_by_set(text, rules, voice=voice, style=style, stretch=stretch) if rules else {}
+    spoken = api.say(text, out, rules, voice=voice, style=style, stretch=stretch, full=full, piper=piper, ipa=ipa)
+    sets = changes_by_set(text, rules, voice=voice, style=style, stretch=stretch) if rules and not piper else {}
     show.changes(spoken, sets, out, ruled=rules is not None)
+
+
+app.command()(phonemes.phonemes)
 
 
 @app.command()
@@ -269,10 +274,8 @@ def export(
     texts: Annotated[
         Path | None, Option(metavar="FILE", help="New sentences for the SSML.", show_default="the database as labelled")
     ] = None,
-    language: Annotated[str | None, Option(metavar="TAG", help="For xml:lang, such as en-GB.")] = None,
-    ipa: Annotated[
-        Path | None, Option(metavar="FILE", help="Lines of a phone and its IPA.", show_default="for US English")
-    ] = None,
+    language: flags.Language = None,
+    ipa: flags.Ipa = None,
     flite: Annotated[bool, Option("--flite", help="Also write the rules as C, for Flite.")] = False,
     full: Annotated[bool, Option("--full", help="Give Flite the full rule set, not the safe one.")] = False,
 ) -> None:

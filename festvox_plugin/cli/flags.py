@@ -23,6 +23,10 @@ Speaking = Annotated[
     str | None,
     Option(metavar="NAME|DIR", help="An installed voice or a FestVox directory.", show_default="that of the build"),
 ]
+Language = Annotated[str | None, Option(metavar="TAG", help="For xml:lang, such as en-GB.")]
+Ipa = Annotated[
+    Path | None, Option(metavar="FILE", help="Lines of a phone and its IPA.", show_default="for US English")
+]
 
 Table = Annotated[
     list[Path] | None,

@@ -84,7 +84,7 @@ def to_ipa(
 def _stress_marks(pronunciation: Pronunciation) -> Iterator[str]:
     """Yield the mark of each syllable: primary, secondary or none.
 
-    Festival's lexicon marks all stresses alike. The primary one is mostly the last that does not end the word.
+    Of several that are marked primary, the main one is mostly the last that does not end the word.
     """
     non_final = [number for number, syllable in enumerate(pronunciation[:-1]) if syllable.stress == 1]
     primary = non_final[-1] if non_final else len(pronunciation) - 1

@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.resources import files
 
-from festvox_plugin.records.speech import Phones, Pronunciation, Syllable, Token, phones_of
+from festvox_plugin.records.speech import Pronunciation, Syllable, Token, phones_of
 from festvox_plugin.records.syllables import align_phones, edit_distance
 
 _PRIMARY, _SECONDARY = 1, 2
@@ -28,18 +28,34 @@ def with_main_stress(token: Token, said: Pronunciation, vowels: frozenset[str]) 
     )
 
 
+def with_listed_stress(word: str, said: Pronunciation) -> Pronunciation | None:
+    """Return `said`, from a dictionary with no stress, with that of CMUdict's nearest form; None if it has none."""
+    forms = _listed_forms(word, said)
+    if not forms:
+        return None
+    _, stresses = min(forms, key=lambda form: form[0])
+    return tuple(Syllable(syllable.phones, stress) for syllable, stress in zip(said, stresses, strict=True))
+
+
+def _listed_forms(word: str, ours: Pronunciation) -> list[tuple[int, list[int]]]:
+    """Return CMUdict's forms of `word` with as many syllables as `ours`: each one's edit distance, and its stresses."""
+    phones = tuple(phone.upper().replace("AX", "AH") for phone in phones_of(ours))
+    forms = []
+    for entry in _cmudict().get(word) or _cmudict().get(word.removesuffix("'s"), []):
+        stresses = [int(phone[-1]) for phone in entry.split() if phone[-1].isdigit()]
+        if len(stresses) == len(ours):
+            forms.append((edit_distance(tuple(phone.rstrip("012") for phone in entry.split()), phones), stresses))
+    return forms
+
+
 def _main_syllable(token: Token) -> int | None:
     """Return the number of the canonical syllable that CMUdict stresses most, or None if none of its forms fits."""
-    ours = tuple(phone.upper().replace("AX", "AH") for phone in phones_of(token.canonical))
-    entries = _cmudict()
     fits = []
-    for entry in entries.get(token.word) or entries.get(token.word.removesuffix("'s"), ()):
-        stresses = [int(phone[-1]) for phone in entry.split() if phone[-1].isdigit()]
-        if len(stresses) == len(token.canonical):
-            pairs = enumerate(zip(stresses, token.canonical, strict=True))
-            mains = [number for number, (stress, syllable) in pairs if stress == syllable.stress == _PRIMARY]
-            if mains:
-                fits.append((edit_distance(_unstressed(entry), ours), mains[-1]))
+    for distance, stresses in _listed_forms(token.word, token.canonical):
+        pairs = enumerate(zip(stresses, token.canonical, strict=True))
+        mains = [number for number, (stress, syllable) in pairs if stress == syllable.stress == _PRIMARY]
+        if mains:
+            fits.append((distance, mains[-1]))
     if not fits:
         return None
     nearest = [main for distance, main in fits if distance == min(fits)[0]]
@@ -58,10 +74,6 @@ def _counterpart(canonical: Pronunciation, number: int, said: Pronunciation, vow
     nucleus = sum(map(len, outputs[: len(phones_of(canonical[:number])) + onset]))
     owners = [index for index, syllable in enumerate(said) for _ in syllable.phones]
     return owners[min(nucleus, len(owners) - 1)]
-
-
-def _unstressed(entry: str) -> Phones:
-    return tuple(phone.rstrip("012") for phone in entry.split())
 
 
 @cache

@@ -34,7 +34,7 @@ _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 def read_text(path: Path) -> str:
     """Return the text of `path` in composed Unicode, with plain spaces and line feeds."""
     try:
-        text = _decode(_unzipped(path))
+        text = decode(_unzipped(path))
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise PostlexError(f"{path}: the compressed file is damaged. Fetch it again.") from None
     except IsADirectoryError:
@@ -74,7 +74,7 @@ def _unzipped(path: Path) -> bytes:
     return b"".join(blocks)
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     """Decode by the byte order mark; else as UTF-16 if there are many zero bytes; else as UTF-8 or a code page."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):

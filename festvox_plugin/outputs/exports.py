@@ -11,7 +11,7 @@ from festvox_plugin.database.prompts import read_sentences
 from festvox_plugin.formats.labels_json import output_folder, read_labels
 from festvox_plugin.frontends.analysis import analyse
 from festvox_plugin.labelling.models import NEAREST
-from festvox_plugin.outputs.notation import Notation
+from festvox_plugin.outputs.notation import Notation, with_final_stop
 from festvox_plugin.outputs.piper_csv import format_piper_csv
 from festvox_plugin.outputs.pls import Sentence, format_pls
 from festvox_plugin.outputs.speaking import rules_file, rules_prelude, voice_for_labels
@@ -49,8 +49,8 @@ def export(
 
         for_flite = flite_files(rules_file(folder, full=full), labels)
     examples = Examples.of(labels)
-    notation = Notation.of(labels.phone_set, ipa, has_stress=labels.has_stress())
-    tag = notation.language_tag(language or labels.settings.get("espeak"))
+    notation = Notation(labels.phone_set, ipa, has_stress=labels.has_stress(), espeak=labels.settings.get("espeak"))
+    tag = notation.language_tag(language)
     sentences = [notation.stressed(sentence) for sentence in _labelled_sentences(examples)]
     speech = notation.ssml(_predicted_sentences(Path(texts), folder, labels) if texts else sentences, tag)
 
@@ -70,7 +70,10 @@ def export(
 def _labelled_sentences(examples: Examples) -> list[Sentence]:
     """Return the database's utterances with their realised pronunciations."""
     realised = map(examples.pronunciation, range(len(examples.keys)))
-    return [[(token, next(realised)) for token in utterance.tokens] for utterance in examples.variants.utterances]
+    return [
+        with_final_stop([(token, next(realised)) for token in analysis.tokens], utterance.text)
+        for analysis, utterance in zip(examples.variants.utterances, examples.utterances, strict=True)
+    ]
 
 
 def _lexicon(sentences: Sequence[Sentence]) -> dict[str, list[Pronunciation]]:

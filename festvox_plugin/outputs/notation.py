@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from lxml import etree
 
 from festvox_plugin.formats.ipa import ipa_table, to_ipa
-from festvox_plugin.formats.stress import with_main_stress
+from festvox_plugin.formats.stress import with_listed_stress, with_main_stress
 from festvox_plugin.outputs.pls import Sentence
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
@@ -22,19 +22,25 @@ _PUNCTUATION = {"comma": ",", "stop": ".", "question": "?"}
 _FOR_PIPER = str.maketrans("g⁰¹²³⁴⁵⁶⁷⁸⁹", "ɡ0123456789", "\u0361\u035c")
 
 
-@dataclass(frozen=True, slots=True)
 class Notation:
-    """The IPA of a phone set."""
+    """The IPA of a phone set. Its phones are US English or IPA, or else are listed in the file `ipa`."""
 
-    table: Mapping[str, str]
-    vowels: frozenset[str]
-    english: bool  # whether the phones were recognised as US English
+    def __init__(self, phone_set: PhoneSet, ipa: AnyPath | None, *, has_stress: bool, espeak: str | None) -> None:
+        self._phone_set, self._ipa, self._has_stress = phone_set, ipa, has_stress
+        self.espeak = espeak  # the language, if eSpeak NG gave the phones
+        self.vowels = phone_set.vowels
+        self.table, self.english = ipa_table(phone_set.features, Path(ipa) if ipa else None, has_stress=has_stress)
 
-    @classmethod
-    def of(cls, phone_set: PhoneSet, ipa: AnyPath | None, *, has_stress: bool) -> "Notation":
-        """Return the notation of US English or IPA phones, or else that in the file `ipa`."""
-        table, english = ipa_table(phone_set.features, Path(ipa) if ipa else None, has_stress=has_stress)
-        return cls(table, phone_set.vowels, english)
+    def with_phones(self, phone_set: PhoneSet) -> "Notation":
+        """Return the same notation for a phone set that may have grown."""
+        if phone_set == self._phone_set:
+            return self
+        return Notation(phone_set, self._ipa, has_stress=self._has_stress, espeak=self.espeak)
+
+    @property
+    def is_american(self) -> bool:
+        """Whether the canonical pronunciations are those of US English."""
+        return self.english or self.espeak == "en-us"
 
     def stressed(self, sentence: Sentence) -> Sentence:
         """Return `sentence` with each word's main stress told from its others."""
@@ -46,11 +52,15 @@ class Notation:
 
     def piper(self, sentence: Sentence) -> str:
         """Return a sentence in eSpeak NG's style of IPA, with its punctuation. Each code point is a symbol to Piper."""
-        words = (
-            to_ipa(form, self.table, self.vowels, espeak=True) + punctuation(token)
-            for token, form in self.stressed(sentence)
-        )
-        return unicodedata.normalize("NFD", " ".join(words)).translate(_FOR_PIPER)
+        return " ".join(self.piper_word(token, form) + punctuation(token) for token, form in sentence)
+
+    def piper_word(self, token: Token, form: Pronunciation) -> str:
+        """Return one form of a token, as `piper` writes it."""
+        table = self.table
+        if self.english and not self._has_stress and (stressed := with_listed_stress(token.word, form)):
+            form, table = stressed, ipa_table(self._phone_set.features, None)[0]  # Piper's voices rely on stress
+        word = to_ipa(with_main_stress(token, form, self.vowels), table, self.vowels, espeak=True)
+        return unicodedata.normalize("NFD", word).translate(_FOR_PIPER)
 
     def ssml(self, sentences: Sequence[Sentence], language: str) -> etree.Element:
         """Return SSML in which only the words that differ from the dictionary are marked."""
@@ -72,11 +82,12 @@ class Notation:
 
     def language_tag(self, language: str | None) -> str:
         """Return a language as XML names it. A locale's name will do: en_GB.UTF-8 becomes en-GB."""
-        if not language and not self.english:
+        language = language or self.espeak or ("en-US" if self.english else None)
+        if not language:
             raise PostlexError(
                 "The language of these labels is not known. Name it with --language, such as --language fr-FR."
             )
-        tag = re.split("[.@]", (language or "en-US").strip())[0].replace("_", "-")
+        tag = re.split("[.@]", language.strip())[0].replace("_", "-")
         if not re.fullmatch(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*", tag):
             raise PostlexError(f'--language: "{language}" is not a language tag. Write one such as en-GB or fr.')
         return tag
@@ -85,3 +96,11 @@ class Notation:
 def punctuation(token: Token) -> str:
     """Return the comma, full stop or question mark that follows a token; "" if none does."""
     return _PUNCTUATION.get(token.features["lisp_postlex_punctuation"], "")
+
+
+def with_final_stop(sentence: Sentence, text: str) -> Sentence:
+    """Return `sentence` with the full stop that ends `text`. Festival takes that of "Yes." for an abbreviation's."""
+    if not sentence or punctuation(sentence[-1][0]) or not text.rstrip(" \"'”’)").endswith("."):
+        return sentence
+    token, form = sentence[-1]
+    return [*sentence[:-1], (replace(token, features={**token.features, "lisp_postlex_punctuation": "stop"}), form)]

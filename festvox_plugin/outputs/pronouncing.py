@@ -4,19 +4,49 @@ import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
+from festvox_plugin.formats.labels_json import NAME, read_labels
 from festvox_plugin.formats.scheme_source import scheme_source
 from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.formats.text import plain_text
 from festvox_plugin.frontends.analysis import parse_token, speakable
 from festvox_plugin.frontends.bare_voice import bare_selection, definitions, entry_keys, keyed_text
-from festvox_plugin.frontends.new_text import OpenFrontEnd
+from festvox_plugin.frontends.new_text import OpenFrontEnd, front_end_of, named_front_end
 from festvox_plugin.frontends.session import LONGEST_TEXT, FestivalStoppedError, Session
+from festvox_plugin.outputs.notation import Notation, with_final_stop
 from festvox_plugin.outputs.pls import Sentence
 from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.labels import Labels
+from festvox_plugin.records.options import AnyPath
 
 # Another synthesiser will speak, so neither the units of this voice nor the rules installed in it count.
 _FRONT_END_ONLY = "(Parameter.set 'Synth_Method 'None) (set! postlex_models nil) (set! postlex_off_switches nil)"
+
+
+class Build(NamedTuple):
+    """What new text needs from an output folder, besides its rules."""
+
+    front_end: OpenFrontEnd
+    has_stress: bool = True
+    espeak: str | None = None  # the language, if eSpeak NG was the front end
+
+    @classmethod
+    def of(cls, labels: Labels) -> "Build":
+        """Return the build that made `labels`."""
+        return cls(front_end_of(labels), labels.has_stress(), labels.settings.get("espeak"))
+
+    def notation(self, ipa: AnyPath | None) -> Notation:
+        """Return the IPA of the front end's phones."""
+        return Notation(self.front_end.voice.phone_set, ipa, has_stress=self.has_stress, espeak=self.espeak)
+
+
+def build_of(rules: Path, voice: AnyPath | None) -> Build:
+    """Return the build of a rules file, with `voice` in place of its front end. A lone file is taken as US English."""
+    if voice or not (rules.parent / NAME).exists():
+        return Build(named_front_end(voice))
+    return Build.of(read_labels(rules.parent))
 
 
 class Pronouncer:
@@ -57,7 +87,7 @@ class Pronouncer:
             raise PostlexError(f"Festival failed on it ({complaint}). Reword it.") from None
         count = lines.index("")
         stock, ruled = map(parse_token, lines[:count]), map(parse_token, lines[count + 1 : -1])
-        return [(old, new.canonical) for old, new in zip(stock, ruled, strict=True)]
+        return with_final_stop([(old, new.canonical) for old, new in zip(stock, ruled, strict=True)], text)
 
     def _prepared(self, text: str) -> tuple[str, str]:
         """Return the Scheme that teaches the voice the words of `text`, and the text as the voice reads it."""

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,22 +46,62 @@ def say(
     style: float | None = None,
     stretch: float | None = None,
     full: bool = False,
+    piper: AnyPath | None = None,
+    ipa: AnyPath | None = None,
 ) -> list[Change]:
     """Speak `text` to the file `wave`, and return the words that the rules changed.
 
     `rules` is an output folder or a postlex.scm; without it the voice speaks as it always has.
     `voice` is an installed voice or a FestVox directory. `style` runs from -1, careful, to 1, casual.
     `stretch` is Festival's Duration_Stretch. `full` takes the folder's full rule set in place of the safe one.
+    `piper` is a Piper voice's .onnx file, which then speaks. `ipa` gives it phones that are not US English or IPA.
     """
     if Path(wave).suffix.lower() != ".wav" and (Path(wave).suffix or Path(wave).exists()):
         raise PostlexError(f"{wave}: the speech is saved as WAV. Give a file name that ends in .wav.")
-    speaker = speaking_voice(voice, rules)
     if full and not rules:
         raise PostlexError("--full chooses between the rule sets of an output folder. Name that with --rules.")
+    if piper:
+        file = rules_file(rules, full=full) if rules else None
+        return _say_through_piper(text, Path(wave), file, piper, voice=voice, style=style, stretch=stretch, ipa=ipa)
+    speaker = speaking_voice(voice, rules)
     prelude = rules_prelude(rules and rules_file(rules, full=full), speaker, style, stretch)
     changes = _changes(text, speaker, prelude)
     write_file(Path(wave), synthesise([text], speaker, prelude)[0])
     return changes
+
+
+def _say_through_piper(
+    text: str,
+    wave: Path,
+    rules: Path | None,
+    model: AnyPath,
+    *,
+    voice: AnyPath | None,
+    style: float | None,
+    stretch: float | None,
+    ipa: AnyPath | None,
+) -> list[Change]:
+    """Do as `say` does, with Festival only as the front end of the Piper voice `model`."""
+    from festvox_plugin.outputs.piper_speech import PiperSpeaker
+    from festvox_plugin.outputs.piper_voice import PiperVoice
+    from festvox_plugin.outputs.pronouncing import Pronouncer, build_of
+
+    piper = PiperVoice.read(model)
+    if not rules:
+        _check_manner(None, style, stretch)
+        write_file(wave, PiperSpeaker(piper, stretch).say_text(text))
+        return []
+    build = build_of(rules, voice)
+    with closing(Pronouncer(build.front_end, rules_prelude(rules, build.front_end.voice, style, stretch))) as reader:
+        sentence = reader.pronounce(text)
+    notation = build.notation(ipa).with_phones(reader.phone_set)
+    piper.check_language(notation)
+    write_file(wave, PiperSpeaker(piper, stretch).say_phonemes(piper.phonemes(text, sentence, notation)))
+    changes = (
+        Change(position, token.word, phones_of(token.canonical), phones_of(form))
+        for position, (token, form) in enumerate(sentence, 1)
+    )
+    return [change for change in changes if change.canonical != change.realised]
 
 
 def changes_by_set(
@@ -139,10 +180,7 @@ def rules_file(rules: AnyPath, *, full: bool = False) -> Path:
 
 def rules_prelude(rules: AnyPath | None, voice: Voice, style: float | None = None, stretch: float | None = None) -> str:
     """Return the Scheme that loads `rules` and sets `style` and `stretch`, once all three have been checked."""
-    if style is not None and not -1 <= style <= 1:
-        raise PostlexError(f"--style runs from -1, careful, to 1, casual; {style} is outside that.")
-    if stretch is not None and not 0.25 <= stretch <= 4:
-        raise PostlexError(f"--stretch runs from 0.25 to 4; {stretch} is outside that.")
+    _check_manner(rules, style, stretch)
     lines = []
     if rules:
         lines.append(f"(load {quote(str(rules_file(rules)))})")
@@ -152,14 +190,22 @@ def rules_prelude(rules: AnyPath | None, voice: Voice, style: float | None = Non
                 f"{rules_file(rules)}: Festival cannot load it ({complaint}). Mend it, or run `learn` again."
             )
     if style is not None:
-        if not rules or b"(defvar postlex_style" not in rules_file(rules).read_bytes():
-            raise PostlexError("--style needs rules of the sequence predictor. Run `learn --predictor sequence`.")
         lines.append(f"(set! postlex_style {style:f})")
     if stretch is not None:  # HTS voices take their rate from their own engine
         lines.append(f"""(Parameter.set 'Duration_Stretch {stretch:f})
             (if (symbol-bound? 'hts_engine_params)
                 (set! hts_engine_params (cons '("-r" {1 / stretch:f}) hts_engine_params)))""")
     return "\n".join(lines)
+
+
+def _check_manner(rules: AnyPath | None, style: float | None, stretch: float | None) -> None:
+    """Refuse a `style` or `stretch` that is out of range, or a `style` that `rules` do not have."""
+    if style is not None and not -1 <= style <= 1:
+        raise PostlexError(f"--style runs from -1, careful, to 1, casual; {style} is outside that.")
+    if stretch is not None and not 0.25 <= stretch <= 4:
+        raise PostlexError(f"--stretch runs from 0.25 to 4; {stretch} is outside that.")
+    if style is not None and not (rules and b"(defvar postlex_style" in rules_file(rules).read_bytes()):
+        raise PostlexError("--style needs rules of the sequence predictor. Run `learn --predictor sequence`.")
 
 
 def synthesise(texts: Sequence[str], voice: Voice, prelude: str) -> list[bytes]:
