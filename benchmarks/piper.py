@@ -11,23 +11,21 @@ import re
 import subprocess
 import sys
 
-import numpy as np
 import onnxruntime
-import parselmouth
 from huggingface_hub import hf_hub_download
 
 from benchmarks.data import DATA, SHARED, bdl, database_of, part, run
+from benchmarks.judge import judge
 from festvox_plugin import build, export, phonemes
 from festvox_plugin.database.prompts import format_prompts
+from festvox_plugin.frontends.analysis import analyse
+from festvox_plugin.frontends.voice import find_voice
 from festvox_plugin.outputs.piper_speech import PiperSpeaker
 from festvox_plugin.outputs.piper_voice import PiperVoice
+from festvox_plugin.outputs.speaking import rules_prelude
+from festvox_plugin.runtime.work import Work
 
 TORCH = os.environ.get("POSTLEX_TORCH", sys.executable)
-# Words with an r after a vowel. None was used to choose the symbols that make this voice drop it.
-R_WORDS = (
-    "star", "jar", "card", "farm", "dark", "sharp", "door", "score", "fork", "storm", "north", "horse",
-    "near", "beer", "chair", "scare", "summer", "doctor", "father", "teacher", "paper", "sister", "under", "fingers",
-)  # fmt: skip
 READ_FOR_TRAINING = """
 import sys
 from piper.train.vits.dataset import VitsDataModule
@@ -48,13 +46,13 @@ def john():
     return hf_hub_download("rhasspy/piper-voices", name)
 
 
-def third_formant(wave):
-    """Return the lower quartile of F3, in Hz, over the later half of a word's loud voiced frames. An r lowers it."""
-    sound = parselmouth.Sound(str(wave))
-    formants, pitch, intensity = sound.to_formant_burg(0.01, 5, 5000), sound.to_pitch(0.01), sound.to_intensity()
-    loud = intensity.values.max() - 18
-    times = [time for time in formants.ts() if pitch.get_value_at_time(time) > 0 and intensity.get_value(time) > loud]
-    return np.nanpercentile([formants.get_value_at_time(3, time) for time in times[len(times) // 2 :]], 25)
+def heard_without_r(texts, rules, waves):
+    """Return, for each word that loses an r under `rules`, whether PocketSphinx hears it without. `waves` is by id."""
+    voice = find_voice(None)
+    stock, _ = analyse(texts, voice, Work(1))
+    ruled, _ = analyse(texts, voice, Work(1), prelude=rules_prelude(rules, voice))
+    _, trials = judge(stock, ruled, waves)
+    return [trial.ours_won for trial in trials if trial.ours.count("R") < trial.stock.count("R")]
 
 
 def _built(work, name):
@@ -103,17 +101,12 @@ def unfitted(work):
 
 
 def dropped_r(work):
-    """F3 in words with an r after a vowel, from plain text and with the rules of each speaker."""
-    texts = {word: f"{word}." for word in R_WORDS}
-    stock = None
-    for name in ("plain", "a", "au"):
-        lines = None if name == "plain" else list(phonemes(texts.values(), _built(work, name), piper=john()))
+    """How often the voice is heard to drop an r where the Australian does, from plain text and with his rules."""
+    texts, rules = dict(_unseen()[:40]), _built(work, "au")
+    for name, lines in (("plain", None), ("au", list(phonemes(texts.values(), rules, piper=john())))):
         folder = _speak(work / f"r-{name}", texts, lines)
-        found = np.array([third_formant(folder / f"{word}.wav") for word in texts])
-        stock = found if stock is None else stock
-        print(
-            f"{name}: median F3 {np.median(found):.0f} Hz; higher than plain in {sum(found > stock)} of {len(found)}"
-        )
+        heard = heard_without_r(texts, rules, {each: folder / f"{each}.wav" for each in texts})
+        print(f"{name}: {sum(heard)} of {len(heard)} words are heard without the r")
 
 
 def training(work):
