@@ -29,7 +29,7 @@ from festvox_plugin.rules.rule import MERGER, Rule
 
 Pair = tuple[str, str]
 
-# Distances are d'. docs/languages.md shows where true mergers and faint contrasts lie.
+# Distances are d'. docs/benchmarks.md shows where true mergers and faint contrasts lie.
 _WORTH_TESTING = 3.0  # as each phone's own model aligns it
 _CLEAR = 2.0  # a third phone that is nearer to either shows that the recordings are too poor to tell
 _FARTHEST = 1.2  # as one model aligns both

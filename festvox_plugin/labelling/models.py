@@ -30,7 +30,7 @@ SPEAKER_FILE = "speaker.npz"
 # Phones of Festival's radio set that Sphinx does without. Only `ax` is in the lexicon.
 NEAREST = {"ax": "ah", "axr": "er", "dx": "d", "el": "l", "em": "m", "en": "n", "hv": "hh", "nx": "n", "ix": "ih"}
 _MOST_PHONES = 160  # the table of triphones grows as the cube
-_FEWEST_FLAT_PHONES = 500  # spoken, which is about 40 seconds; docs/benchmarks.md shows the crossing
+_FEWEST_FLAT_PHONES = 400  # spoken, which is about half a minute; docs/benchmarks.md shows the crossing
 _MOST_PHONES_NAMED = 12  # in a message
 _BORROWED = (
     "This is too little speech to train models on, so the English model's nearest phones were used, "

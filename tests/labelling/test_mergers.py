@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from align.analysis.contrast import Contrast
 from benchmarks.data import database_of
@@ -50,8 +51,9 @@ def test_a_synthetic_speaker_from_spain_has_no_merger(mexican, tmp_path):
     need(shutil.which("espeak-ng"), "Debian's espeak-ng")
     database, work = read_database(synthesised(tmp_path, mexican.texts, "es")), Work(1)
     setup = prepare(read_corpus(database, choose_front_end(database, SPAIN), work, Cache()), SPAIN, {})
-    state = first_alignment(setup, read_speech(setup, work, Cache()), work)
-    assert merge_phones(state, setup.parser, []) == []
+    with threadpool_limits(1):
+        state = first_alignment(setup, read_speech(setup, work, Cache()), work)
+        assert merge_phones(state, setup.parser, []) == []
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from align.analysis.contrast import Examples, contrast, pooled_covariance
 
@@ -21,7 +22,8 @@ def examples(count, shift, following, seed):
 
 
 def measured(first, second):
-    return contrast(first, second, pooled_covariance([first, second, examples(2000, 9, "aeiou", 9)]))
+    with threadpool_limits(1):
+        return contrast(first, second, pooled_covariance([first, second, examples(2000, 9, "aeiou", 9)]))
 
 
 @pytest.mark.parametrize("distance", [1.0, 2.0, 4.0])
