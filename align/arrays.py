@@ -1,4 +1,8 @@
-"""Array types, and the decorator that compiles a kernel."""
+"""Array types, and the decorators that compile kernels.
+
+The first run waits for the kernels that a build uses, so those are plain loops over arrays that NumPy has made. In
+a kernel, each of NumPy's functions is compiled too: a sum along an axis or an assignment to a slice takes seconds.
+"""
 
 import os
 import tempfile
@@ -35,7 +39,7 @@ _SHARED = (
     "decoding/senone_scores",
 )
 _SHARED_CHECKSUM = zlib.crc32(b"".join((Path(__file__).parent / f"{name}.py").read_bytes() for name in _SHARED))
-_NUMBA_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_NUMBA_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -43,9 +47,26 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
-def inner_kernel(function: Function) -> Function:
-    """Compile a kernel that allocates no array, without the reference counting that threads would contend for."""
+def lean_kernel(function: Function) -> Function:
+    """Compile a kernel that allocates no array. Without reference counting it compiles and runs faster."""
     return _compile(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile a lean kernel that only other kernels call. It is cached as a part of them."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_NUMBA_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Paste a function into each kernel that calls it. Numba would optimise it anew at every level of calls."""
+    return cast(Function, numba.njit(inline="always", **_NUMBA_OPTIONS)(function))
+
+
+def is_cached(compiled: Any) -> bool:
+    """Return whether Numba's cache seems to hold a kernel: it has an index that is no older than its source."""
+    source = Path(compiled.py_func.__code__.co_filename)
+    indexes = Path(compiled.stats.cache_path).glob(f"{source.stem}.{compiled.py_func.__qualname__}-*.nbi")
+    return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
 
 
 def _compile(function: Function, **options: bool) -> Function:
@@ -64,6 +85,6 @@ def _cache_in_temporary_folder() -> bool:
         folder.mkdir(mode=0o700, exist_ok=True)
         status = folder.lstat()
         if status.st_uid == os.getuid() and status.st_mode & 0o777 == 0o700 and os.access(folder, os.W_OK):
-            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+            numba.config.CACHE_DIR = str(folder)
             return True
     return False

@@ -10,11 +10,13 @@ import numpy as np
 
 from align.arrays import IMPOSSIBLE, Floats
 from align.decoding.aligner import BEAMS, Aligner, Alignment, Phones
+from align.decoding.senone_scores import NO_MEMO, new_memo
 from align.decoding.viterbi import NO_TOKEN
 from align.decoding.window import borders
 
 _DROP_BONUS = 110.0  # nats; a word that was never said costs only the few frames that it is squeezed into
 _BEAM = 60.0  # nats
+_MEMO_SLOTS = 256  # for the states of all the common words
 _CONTEXT_TOKENS = 2  # realigned on either side of the worst token
 _SMOOTHING_REACH = 7  # frames on either side, over which misfit is smoothed
 
@@ -42,6 +44,7 @@ def rewording_gain(aligner: Aligner, features: Floats, whole: Alignment, worst: 
     choices = whole.choices
     first, last = max(worst - _CONTEXT_TOKENS, 0), min(worst + _CONTEXT_TOKENS, len(choices) - 1)
     start, end, left, right = borders(aligner, whole, first, last)
+    aligner = aligner.remembering(new_memo(end - start, _MEMO_SLOTS) if common else NO_MEMO)
     written = [{choice: 0.0} for choice in choices[first : last + 1]]
     any_word = dict.fromkeys(common, 0.0)
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from align.arrays import IMPOSSIBLE, Bools, Floats, Ints, kernel
+from align.arrays import IMPOSSIBLE, Bools, Floats, Ints, lean_kernel
 from align.decoding.aligner import Aligner, Alignment, Phones
-from align.decoding.senone_scores import GeneralScorer, new_scratch, score_frame
+from align.decoding.senone_scores import score_path
 from align.decoding.viterbi import NO_TOKEN
 from align.models.codebooks import shrunk
 from align.models.mdef import STATES
-from align.models.speaker import SpeakerModel, SpeakerStatistics, linear_scorer
+from align.models.speaker import SpeakerStatistics, linear_scorer
 from align.models.sphinx import SphinxModel
 from align.models.tying import PAUSE
 from align.training.acoustic_models import AcousticModels
@@ -43,7 +43,7 @@ class PhoneLoopPath:
 
     def misfit(self, features: Floats, alignment: Alignment) -> Floats:
         """Return (frames,) the log-likelihood of each frame on this path, less that on `alignment`, in nats."""
-        return self.emissions - _emissions(features, alignment.states, self.aligner.general, self.aligner.speaker)
+        return self.emissions - score_path(features, alignment.states, self.aligner.general, self.aligner.speaker)
 
 
 class PhoneLoop:
@@ -73,9 +73,9 @@ class PhoneLoop:
             for stream, sketch in zip(np.hsplit(vectors, len(self._sketches)), self._sketches, strict=True):
                 terms = np.hstack([stream**2, stream, np.ones_like(stream[:, :1])])
                 _add_best_gaussian(terms @ sketch, scores)
-        path, onsets = _viterbi_loop(scores, tying.stay, tying.leave)
+        path, onsets = viterbi_loop(scores, tying.stay, tying.leave)
         states = tying.monophones.ravel()[path]
-        return PhoneLoopPath(aligner, states, onsets, _emissions(features, states, aligner.general, aligner.speaker))
+        return PhoneLoopPath(aligner, states, onsets, score_path(features, states, aligner.general, aligner.speaker))
 
 
 def _sketch(model: SphinxModel, senones: Ints, stream: int) -> Floats:
@@ -90,7 +90,7 @@ def _sketch(model: SphinxModel, senones: Ints, stream: int) -> Floats:
     return terms.T.reshape(terms.shape[2], -1).astype(np.float32)
 
 
-@kernel
+@lean_kernel
 def _add_best_gaussian(densities: Floats, scores: Floats) -> None:
     """Add to (frames, states) `scores` the best of each state's (frames, Gaussians * states) log densities."""
     size = scores.shape[1]
@@ -103,19 +103,7 @@ def _add_best_gaussian(densities: Floats, scores: Floats) -> None:
             scores[frame, state] += best
 
 
-@kernel
-def _emissions(features: Floats, states: Ints, general: GeneralScorer, speaker: SpeakerModel) -> Floats:
-    """Return (frames,) the log-likelihood of each frame in its own one of `states`."""
-    scratch = new_scratch(general, speaker)
-    scores, emissions = np.empty(states.max() + 1), np.empty(len(states), np.float32)
-    for frame, state in enumerate(states):
-        score_frame(features, frame, states[frame : frame + 1], general, speaker, scratch, scores)
-        emissions[frame] = scores[state]
-    return emissions
-
-
-@kernel
-def _viterbi_loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
+def viterbi_loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints, Bools]:
     """Search the phone loop, given (frames, phone states) log-likelihoods and Tying's log transition probabilities.
 
     Returns (frames,) the phone state of each frame, and (frames,) whether a phone begins there.
@@ -123,7 +111,24 @@ def _viterbi_loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints,
     frames, phones = len(emissions), len(stay)
     scores = np.full((phones, STATES), IMPOSSIBLE)
     arrived = np.zeros((frames, phones, STATES), np.bool_)
-    ending = np.zeros(frames, np.int64)  # the best phone to end at each frame
+    path, onsets = np.empty(frames, np.int16), np.zeros(frames, np.bool_)
+    _search_loop(emissions, stay, leave, scores, arrived, np.zeros(frames, np.int64), path, onsets)
+    return path, onsets
+
+
+@lean_kernel
+def _search_loop(
+    emissions: Floats,
+    stay: Floats,
+    leave: Floats,
+    scores: Floats,
+    arrived: Bools,
+    ending: Ints,
+    path: Ints,
+    onsets: Bools,
+) -> None:
+    """Fill `path` and `onsets`. `arrived` marks where a state was entered, and `ending` has each frame's best phone."""
+    frames, phones = len(emissions), len(stay)
     entering = 0.0
     for frame in range(frames):
         best = IMPOSSIBLE
@@ -138,7 +143,6 @@ def _viterbi_loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints,
                 best, ending[frame] = leaving, phone
         entering = best + _INSERTION_PENALTY
 
-    path, onsets = np.empty(frames, np.int16), np.zeros(frames, np.bool_)
     phone, step = ending[-1], STATES - 1
     for frame in range(frames - 1, -1, -1):
         path[frame] = phone * STATES + step
@@ -148,4 +152,3 @@ def _viterbi_loop(emissions: Floats, stay: Floats, leave: Floats) -> tuple[Ints,
                 step -= 1
             else:
                 phone, step = ending[frame - 1], STATES - 1
-    return path, onsets

@@ -1,14 +1,14 @@
 """Align frames with a run of tokens, each of which has one or more variants."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from align.arrays import Bools, Floats, Ints
-from align.decoding.graph import Lattice
-from align.decoding.senone_scores import GeneralScorer
+from align.decoding.graph import Lattice, build_graph
+from align.decoding.senone_scores import NO_MEMO, GeneralScorer
 from align.decoding.viterbi import search
 from align.models.mdef import STATES
 from align.models.speaker import SpeakerModel
@@ -45,6 +45,11 @@ class Aligner:
     tying: Tying
     general: GeneralScorer
     speaker: SpeakerModel
+    memo: Ints = field(default_factory=lambda: NO_MEMO)  # if it is not empty, the aligner serves one utterance
+
+    def remembering(self, memo: Ints) -> "Aligner":
+        """Return this aligner for one utterance, whose scores under the general model are kept in `memo`."""
+        return Aligner(self.tying, self.general, self.speaker, memo)
 
     def blended(self, speaker: SpeakerModel, share: float) -> "Aligner":
         """Return an aligner that weights `speaker`'s log-likelihoods by `share` and the general's by 1 - `share`."""
@@ -59,6 +64,8 @@ class Aligner:
         features: Floats,
         options: Sequence[VariantScores],
         *,
+        start: int = 0,
+        end: int | None = None,
         left: int = PAUSE,
         right: int = PAUSE,
         beams: Sequence[float] = BEAMS,
@@ -68,6 +75,8 @@ class Aligner:
         Args:
             features: (frames, DIMENSIONS).
             options: each token's variants, with their log priors in nats.
+            start: the first frame to align.
+            end: one past the last.
             left: the number of the phone before the tokens, if they are cut out of a longer utterance.
             right: the number of the phone after them.
             beams: widths in nats, tried in order until one finds a path.
@@ -78,32 +87,33 @@ class Aligner:
         if not options or not all(options) or not all(all(token) for token in options):
             raise ValueError("every token needs a variant, and every variant a phone")
         fewest_phones = sum(min(map(len, token)) for token in options)
+        features, memo = features[start:end], self.memo[start:end]
+        if len(memo) not in (0, len(features)):
+            raise ValueError("the memo is of another utterance")
         if len(features) < STATES * fewest_phones:
             return None
-        tying = self.tying
-        lattice = _build_lattice(tying, options, left, right)
-        result = search(
-            lattice,
-            tying.triphones,
+        lattice = _build_lattice(self.tying, options, left, right)
+        path = search(
+            build_graph(lattice, self.tying.triphones),
+            lattice.token_starts,
             features,
-            self.general,
-            self.speaker,
-            tying.stay,
-            tying.leave,
-            np.array(beams, float),
+            tying=self.tying,
+            general=self.general,
+            speaker=self.speaker,
+            memo=memo,
+            beams=beams,
         )
-        if result is None:
+        if path is None:
             return None
-        chosen, tokens, states, scores, onsets, variant_scores = result
         variants = [variant for token in options for variant in token]
-        scored = list(zip(variants, variant_scores.tolist(), strict=True))
+        scored = list(zip(variants, path.variant_scores.tolist(), strict=True))
         return Alignment(
-            choices=tuple(variants[number] for number in chosen.tolist()),
+            choices=tuple(variants[number] for number in path.chosen.tolist()),
             rivals=tuple(dict(scored[start:end]) for start, end in pairwise(lattice.token_starts.tolist())),
-            states=states,
-            tokens=tokens,
-            scores=scores,
-            onsets=onsets,
+            states=path.states,
+            tokens=path.tokens,
+            scores=path.scores,
+            onsets=path.onsets,
         )
 
 

@@ -4,19 +4,20 @@ An HMM sees deltas over 70 ms, so it tends to lengthen nasals, liquids and glide
 beside them. The cepstra of the two phones themselves say better where one gives way to the other.
 """
 
+import math
+
 import numpy as np
 
-from align.arrays import Floats, Ints, kernel
+from align.arrays import Floats, Ints, lean_kernel
 from align.features.frames import CEPSTRA
 
 _REACH = 4  # frames on either side
 _TRUST = 0.4  # in each of the two estimates; the HMM's boundary has the rest
 _SPREAD = 8  # twice the variance, in frames squared, of the window that favours change near the HMM's boundary
 # Undoes half of the front end's liftering, so that loudness and spectral tilt count for more.
-_SCALES = (1 + 11 * np.sin(np.pi * np.arange(CEPSTRA) / 22)) ** -0.5
+_WEIGHTS = 1 / (1 + 11 * np.sin(np.pi * np.arange(CEPSTRA) / 22))  # of squared differences
 
 
-@kernel
 def refine_boundaries(features: Floats, edges: Ints) -> Floats:
     """Return the boundaries of an alignment, moved by fractions of a frame.
 
@@ -29,26 +30,27 @@ def refine_boundaries(features: Floats, edges: Ints) -> Floats:
         edges: (segments + 1,) the first frame of each segment, and the end of the last.
     """
     refined = edges.astype(np.float64)
+    _move_boundaries(features, edges, refined)
+    return refined
+
+
+@lean_kernel
+def _move_boundaries(features: Floats, edges: Ints, refined: Floats) -> None:
     for index in range(1, len(edges) - 1):
         edge = edges[index]
         first = max((edges[index - 1] + edge) // 2, edge - _REACH)
         last = min((edge + edges[index + 1] - 1) // 2, edge + _REACH - 1)
-        spectral_changes, squared_length = np.zeros(last - first), 1e-9
-        progress = np.zeros(last - first)  # along the line from the first frame to the last
-        for dimension in range(CEPSTRA):
-            start, weight = features[first, dimension], _SCALES[dimension] ** 2
-            direction = features[last, dimension] - start
-            squared_length += weight * direction**2
-            for step in range(last - first):
-                value = features[first + step + 1, dimension]
-                spectral_changes[step] += weight * (value - features[first + step, dimension]) ** 2
-                progress[step] += weight * (value - start) * direction
-
         halfway, moment, total = first + 1.0, 1e-9 * edge, 1e-9
-        for step in range(last - first):
-            frame = first + step + 1
-            halfway += 1 - min(max(progress[step] / squared_length, 0.0), 1.0) if frame < last else 0.0
-            change = spectral_changes[step] ** 2 * np.exp(-((frame - edge) ** 2) / _SPREAD)
+        for frame in range(first + 1, last + 1):
+            # `progress` is along the line from the first frame to the last.
+            spectral_change, progress, squared_length = 0.0, 0.0, 1e-9
+            for dimension in range(CEPSTRA):
+                start, value, weight = features[first, dimension], features[frame, dimension], _WEIGHTS[dimension]
+                direction, step = features[last, dimension] - start, value - features[frame - 1, dimension]
+                squared_length += weight * (direction * direction)
+                spectral_change += weight * (step * step)
+                progress += weight * (value - start) * direction
+            halfway += 1 - min(max(progress / squared_length, 0.0), 1.0) if frame < last else 0.0
+            change = spectral_change * spectral_change * math.exp(-(frame - edge) * (frame - edge) / _SPREAD)
             moment, total = moment + change * frame, total + change
         refined[index] += _TRUST * (halfway - edge) + _TRUST * (moment / total - edge)
-    return refined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align.arrays import IMPOSSIBLE, Floats, Ints, inner_kernel, kernel
+from align.arrays import IMPOSSIBLE, Floats, Ints, inlined, inner_kernel, lean_kernel
 from align.features.frames import CEPSTRA, STREAMS
 from align.models.codebooks import GAUSSIANS
 from align.models.speaker import WIDTH, SpeakerModel
@@ -14,6 +14,10 @@ from align.models.tying import Tying
 
 _CEILING = 64.0  # above the log density of any Gaussian of a codebook, so that costs are positive
 _LOWEST_EXPONENT = -50.0  # nats, in rescaling a running sum of densities
+_MEMO_PROBES = 8  # slots in which a state may lie
+_SCORE_BITS = 32  # of a slot, below the state's number plus 1
+
+NO_MEMO = np.zeros((0, 0), np.int64)
 
 
 class GeneralScorer(NamedTuple):
@@ -30,7 +34,7 @@ class GeneralScorer(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Work that the states of one frame share. A row is valid while its stamp is the frame's number."""
+    """Work that the states of one frame share. A row is valid while its stamp is the frame's number plus 1."""
 
     densities: Floats  # [codebook, stream, Gaussian], over the best of each stream
     best: Floats  # [codebook]: log of what was divided out
@@ -68,19 +72,50 @@ def no_general() -> GeneralScorer:
     )
 
 
-@kernel
+def new_memo(frames: int, slots: int = 32) -> Ints:
+    """Return room to remember one general model's scores of an utterance: a hash table of states for each frame.
+
+    Rules are tried on the same frames again and again, mostly in the same states. A slot holds a state and its score
+    in one word, so threads can share a memo, and no result depends on what is in it. `slots` is a power of 2.
+    """
+    return np.zeros((frames, slots), np.int64)
+
+
 def new_scratch(general: GeneralScorer, speaker: SpeakerModel) -> Scratch:
     """Allocate the working space of `score_frame`, for one utterance in one thread."""
     codebooks = 0 if len(general.transform) else len(general.costs)  # a continuous model shares no densities
     phone_states = len(speaker.peaks)
     return Scratch(
-        np.empty_like(general.costs[:codebooks]),
+        np.empty((codebooks, STREAMS, GAUSSIANS), np.float32),
         np.empty(codebooks, np.float32),
-        np.full(codebooks, -1),
+        np.zeros(codebooks, np.int64),
         np.empty((phone_states, WIDTH), np.float32),
-        np.full(phone_states, -1),
+        np.zeros(phone_states, np.int64),
         np.empty(len(general.transform), np.float32),
     )
+
+
+def score_path(features: Floats, states: Ints, general: GeneralScorer, speaker: SpeakerModel) -> Floats:
+    """Return (frames,) the log-likelihood of each frame in its own one of `states`, in nats."""
+    emissions, by_state = np.empty(len(states), np.float32), np.empty(states.max() + 1)
+    _score_path(features, states, general, speaker, new_scratch(general, speaker), NO_MEMO, by_state, emissions)
+    return emissions
+
+
+@lean_kernel
+def _score_path(
+    features: Floats,
+    states: Ints,
+    general: GeneralScorer,
+    speaker: SpeakerModel,
+    scratch: Scratch,
+    memo: Ints,
+    by_state: Floats,
+    out: Floats,
+) -> None:
+    for frame in range(len(states)):
+        score_frame(features, frame, states[frame : frame + 1], general, speaker, scratch, memo, by_state)
+        out[frame] = by_state[states[frame]]
 
 
 @inner_kernel
@@ -91,11 +126,12 @@ def score_frame(
     general: GeneralScorer,
     speaker: SpeakerModel,
     scratch: Scratch,
+    memo: Ints,
     out: Floats,
 ) -> None:
     """Set `out[state]` to the log-likelihood of `features[frame]` in nats, for each of `states`.
 
-    It is the sum of the two models' log-likelihoods, each weighted by its `share`.
+    It is the sum of the two models' log-likelihoods, each weighted by its `share`. `memo` may be NO_MEMO.
     """
     vector = features[frame]
     for state in states:
@@ -103,21 +139,26 @@ def score_frame(
     if len(general.transform):
         _add_continuous(vector, states, general, scratch.transformed, out)
     elif general.share:
-        _add_tied_mixtures(vector, frame, states, general, scratch, out)
+        _add_tied_mixtures(vector, frame, states, general, scratch, memo, out)
     if speaker.share:
         _add_speaker(vector, frame, states, speaker, scratch, out)
 
 
-@inner_kernel
+@inlined
 def _add_tied_mixtures(
-    vector: Floats, frame: int, states: Ints, model: GeneralScorer, scratch: Scratch, out: Floats
+    vector: Floats, frame: int, states: Ints, model: GeneralScorer, scratch: Scratch, memo: Ints, out: Floats
 ) -> None:
     """Add to `out` the weighted senone scores of a model of three streams, scoring each codebook once a frame."""
     weights, densities, stamps, best = model.weights, scratch.densities, scratch.codebook_stamps, scratch.best
     for state in states:
+        slot = _slot_of(memo, frame, state)
+        entry = memo[frame, slot] if slot >= 0 else 0
+        if entry >> _SCORE_BITS == state + 1:
+            out[state] += model.share * np.uint32(entry).view(np.float32)
+            continue
         codebook = model.codebooks[state]
-        if stamps[codebook] != frame:
-            stamps[codebook] = frame
+        if stamps[codebook] != frame + 1:
+            stamps[codebook] = frame + 1
             best[codebook] = _codebook_densities(
                 vector,
                 model.means[codebook],
@@ -131,11 +172,25 @@ def _add_tied_mixtures(
             mixture = np.float32(0)
             for gaussian in range(GAUSSIANS):
                 mixture += weights[senone, stream, gaussian] * densities[codebook, stream, gaussian]
-            product *= float(mixture)
-        out[state] += model.share * (best[codebook] + math.log(product))
+            product *= np.float64(mixture)
+        score = np.float32(best[codebook] + math.log(product))
+        out[state] += model.share * score
+        if slot >= 0:
+            memo[frame, slot] = (state + 1) << _SCORE_BITS | np.float32(score).view(np.uint32)
 
 
-@inner_kernel
+@inlined
+def _slot_of(memo: Ints, frame: int, state: int) -> int:
+    """Return the slot of a frame's memo that holds `state`, or else a free one for it, or else -1."""
+    for probe in range(_MEMO_PROBES if len(memo) else 0):
+        slot: int = (state + probe) & (memo.shape[1] - 1)
+        holder = memo[frame, slot] >> _SCORE_BITS
+        if holder == state + 1 or holder == 0:
+            return slot
+    return -1
+
+
+@inlined
 def _add_continuous(vector: Floats, states: Ints, model: GeneralScorer, transformed: Floats, out: Floats) -> None:
     """Add to `out` the weighted senone scores of a model of one stream, whose senones share no Gaussians."""
     for row in range(len(transformed)):
@@ -177,7 +232,7 @@ def _codebook_densities(vector: Floats, means: Floats, half_precisions: Floats, 
     return best
 
 
-@inner_kernel
+@inlined
 def _exp(x: np.float32) -> np.float32:
     """Return e^x for x <= 0, as a short series for e^(x/64) squared six times.
 
@@ -191,14 +246,14 @@ def _exp(x: np.float32) -> np.float32:
     return y
 
 
-@inner_kernel
+@inlined
 def _add_speaker(vector: Floats, frame: int, states: Ints, model: SpeakerModel, scratch: Scratch, out: Floats) -> None:
     """Add to `out` the speaker model's weighted log-likelihoods, whitening the frame once for each phone state."""
     whiteners, centres, whitened = model.whiteners, model.centres, scratch.whitened
     for state in states:
         phone_state = model.phone_states[state]
-        if scratch.whitened_stamps[phone_state] != frame:
-            scratch.whitened_stamps[phone_state] = frame
+        if scratch.whitened_stamps[phone_state] != frame + 1:
+            scratch.whitened_stamps[phone_state] = frame + 1
             _whiten(vector, whiteners[phone_state], whitened[phone_state])
         distance = np.float32(0)
         for column in range(WIDTH):

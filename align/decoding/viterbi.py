@@ -4,21 +4,22 @@ The backward pass gives the score of the best path through any state at any fram
 of each variant that lost.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from align.arrays import IMPOSSIBLE, Bools, Floats, Ints, kernel
-from align.decoding.graph import NO_VARIANT, Graph, Lattice, build_graph
-from align.decoding.senone_scores import GeneralScorer, new_scratch, score_frame
+from align.arrays import IMPOSSIBLE, Bools, Floats, Ints, inlined, inner_kernel, is_cached, lean_kernel
+from align.decoding.graph import NO_VARIANT, Graph
+from align.decoding.senone_scores import GeneralScorer, Scratch, new_scratch, score_frame
 from align.models.mdef import STATES
 from align.models.speaker import SpeakerModel
+from align.models.tying import Tying
 
 NO_TOKEN = -1  # what a pause belongs to
 
 _LAST_STEP = STATES - 1
 _MAX_CELLS = 8_000_000  # bounds the memory that a long recording with the wrong text can take
-_FIRST_CELLS_PER_FRAME = 16  # the trellis grows if it needs more
 _ENTRY, _EMISSION = 0, 1  # columns of a cell: the score on entering the node, then each state's emission
 
 
@@ -29,94 +30,122 @@ class Trellis(NamedTuple):
     highs: Ints  # [frame]: one past the last
     offsets: Ints  # [frame]
     cells: Floats  # [cell, 1 + STATES]
-    score: float  # of the best complete path, or IMPOSSIBLE
 
 
 class Path(NamedTuple):
     """The best path, frame by frame."""
 
-    nodes: Ints
+    tokens: Ints  # NO_TOKEN in a pause
     states: Ints
     scores: Floats  # what each frame adds to the path's score
     onsets: Bools  # where a phone or pause begins
+    chosen: Ints  # [token]: its variant
     variant_scores: Floats  # [variant]: the best path through it, less the best path of all
 
 
-@kernel
+class _Front(NamedTuple):
+    """What the forward pass keeps of the present frame."""
+
+    scores: Floats  # [node, step]
+    entering: Floats  # [node]: the best score on the arcs into it
+    active_states: Ints  # the distinct states in the beam
+    stamps: Ints  # [state]: 1 more than the last frame in which it was active
+    emissions: Floats  # [state]
+
+
 def search(
-    lattice: Lattice,
-    triphones: Ints,
+    graph: Graph,
+    token_starts: Ints,
     features: Floats,
+    *,
+    tying: Tying,
     general: GeneralScorer,
     speaker: SpeakerModel,
-    stay: Floats,
-    leave: Floats,
-    beams: Floats,
-) -> tuple[Ints, Ints, Ints, Floats, Bools, Floats] | None:
-    """Build the graph of `lattice` and find its best path, or return None if no beam finds one.
-
-    It is all one kernel, because each return to Python waits for the GIL.
+    memo: Ints,
+    beams: Sequence[float],
+) -> Path | None:
+    """Return the best path through `graph`, or None if no beam finds one.
 
     Args:
-        triphones: as in Tying.
+        token_starts: as in the Lattice that the graph was built from.
         features: (frames, DIMENSIONS).
-        stay: (phones, STATES) log probability of the self-loop.
-        leave: (phones, STATES) log probability of moving on.
+        memo: of the general model's scores of these frames, or NO_MEMO.
         beams: widths in nats, tried in order.
-
-    Returns:
-        (tokens,) the chosen variants; (frames,) the token of each frame, or NO_TOKEN; and the
-        `states`, `scores`, `onsets` and `variant_scores` of the Path.
     """
-    graph = build_graph(lattice, triphones)
+    frames, nodes, states = len(features), len(graph.phones), len(tying.phone_states)
+    lows, highs, offsets = np.empty(frames, np.int64), np.empty(frames, np.int64), np.empty(frames, np.int64)
+    trellis = Trellis(lows, highs, offsets, np.empty((min(frames * nodes, _MAX_CELLS), 1 + STATES)))
     for beam in beams:
-        trellis = forward(graph, features, general, speaker, stay, leave, beam)
-        if trellis.score > IMPOSSIBLE / 2:
-            path = best_path(graph, trellis, stay, leave)
-            tokens = np.full(len(features), NO_TOKEN, np.int32)
-            chosen, token = np.full(len(lattice.token_starts) - 1, NO_VARIANT), NO_TOKEN
-            for frame, node in enumerate(path.nodes):
-                if graph.variants[node] != NO_VARIANT:
-                    if graph.variants[node] >= lattice.token_starts[token + 1]:
-                        token += 1
-                    tokens[frame], chosen[token] = token, graph.variants[node]
-            return chosen, tokens, path.states, path.scores, path.onsets, path.variant_scores
+        front = _Front(
+            scores=np.empty((nodes, STATES)),
+            entering=np.empty(nodes),
+            active_states=np.empty(nodes * STATES, np.int32),
+            stamps=np.zeros(states, np.int32),
+            emissions=np.empty(states),
+        )
+        scoring = general, speaker, new_scratch(general, speaker), memo
+        score, cells = _forward(graph, features, *scoring, tying.stay, tying.leave, float(beam), front, trellis)
+        if score > IMPOSSIBLE / 2:
+            return best_path(graph, token_starts, trellis._replace(cells=trellis.cells[:cells]), score, tying)
     return None
 
 
-@kernel
-def forward(
+def is_search_compiled() -> bool:
+    """Return whether the slowest kernel to compile is in the cache. If it is not, this is taken for a first run."""
+    return is_cached(_forward)
+
+
+def best_path(graph: Graph, token_starts: Ints, trellis: Trellis, score: float, tying: Tying) -> Path:
+    """Return the best path of a trellis, in which the forward pass has found one of `score`."""
+    frames = len(trellis.lows)
+    path = Path(
+        tokens=np.empty(frames, np.int32),
+        states=np.empty(frames, np.int32),
+        scores=np.empty(frames),
+        onsets=np.empty(frames, np.bool_),
+        chosen=np.empty(len(token_starts) - 1, np.int64),
+        variant_scores=np.empty(token_starts[-1]),
+    )
+    _finish(graph, token_starts, trellis, score, tying.stay, tying.leave, np.empty((len(trellis.cells), STATES)), path)
+    return path
+
+
+@lean_kernel
+def _forward(
     graph: Graph,
     features: Floats,
     general: GeneralScorer,
     speaker: SpeakerModel,
+    scratch: Scratch,
+    memo: Ints,
     stay: Floats,
     leave: Floats,
     beam: float,
-) -> Trellis:
-    """Run the Viterbi recursion over the states within `beam` nats of each frame's best.
+    front: _Front,
+    trellis: Trellis,
+) -> tuple[float, int]:
+    """Run the Viterbi recursion over the states within `beam` nats of each frame's best, and fill `trellis`.
 
-    The trellis keeps no back-pointers, only what `backward` needs. Its score is IMPOSSIBLE if no path
-    reaches a final node, or if it outgrows _MAX_CELLS.
+    The trellis keeps no back-pointers, only what `_backward` needs.
+
+    Returns:
+        The score of the best complete path, and the number of cells used. The score is IMPOSSIBLE if no path
+        reaches a final node, or if the trellis is full.
     """
+    scores, entering, active_states, stamps, emissions = front
+    lows, highs, offsets, cells = trellis
     frames, node_count = len(features), len(graph.phones)
-    lows, highs, offsets = np.zeros(frames, np.int64), np.zeros(frames, np.int64), np.zeros(frames, np.int64)
-    cells = np.empty((_FIRST_CELLS_PER_FRAME * frames, 1 + STATES))
-    scores = np.full((node_count, STATES), IMPOSSIBLE)
-    entering = np.full(node_count, IMPOSSIBLE)
-    entering[graph.initial] = graph.weights[graph.initial]
-    state_count = graph.states.max() + 1
-    emissions, stamps = np.empty(state_count), np.full(state_count, -1, np.int32)
-    active_states = np.empty(node_count * STATES, np.int32)
-    scratch = new_scratch(general, speaker)
-    low, high, cells_used, threshold = 0, graph.initial.max() + 1, 0, IMPOSSIBLE / 2
+    low, high, cells_used, threshold = 0, 0, 0, IMPOSSIBLE / 2
+    for node in range(node_count):
+        scores[node, 0] = scores[node, 1] = scores[node, _LAST_STEP] = entering[node] = IMPOSSIBLE
+        if graph.initial[node]:
+            entering[node], high = graph.weights[node], node + 1
 
     for frame in range(frames):
-        if cells_used > _MAX_CELLS:
-            return Trellis(lows, highs, offsets, cells[:0], IMPOSSIBLE)
-        if cells_used + high - low > len(cells):
-            cells = np.concatenate((cells, np.empty((len(cells) + high - low, 1 + STATES))))
-        lows[frame], highs[frame], offsets[frame] = low, high, cells_used - low
+        if high <= low or cells_used + high - low > len(cells):
+            return IMPOSSIBLE, 0
+        offset = cells_used - low
+        lows[frame], highs[frame], offsets[frame] = low, high, offset
         cells_used += high - low
 
         # Take the transitions, and list the distinct states that are still in the beam.
@@ -128,12 +157,12 @@ def forward(
                 score = max(arriving, scores[node, step] + stay[phone, step])
                 scores[node, step] = score if score > threshold else IMPOSSIBLE
                 state = graph.states[node, step]
-                if score > threshold and stamps[state] != frame:
-                    stamps[state], active_states[active_count] = frame, state
+                if score > threshold and stamps[state] != frame + 1:
+                    stamps[state], active_states[active_count] = frame + 1, state
                     active_count += 1
-            cells[offsets[frame] + node, _ENTRY] = entering[node]
+            cells[offset + node, _ENTRY] = entering[node]
             entering[node] = IMPOSSIBLE
-        score_frame(features, frame, active_states[:active_count], general, speaker, scratch, emissions)
+        score_frame(features, frame, active_states[:active_count], general, speaker, scratch, memo, emissions)
 
         # Add the emissions, and set the pruning threshold by the best state.
         best = IMPOSSIBLE
@@ -141,7 +170,7 @@ def forward(
             for step in range(STATES):
                 live = scores[node, step] > IMPOSSIBLE
                 emission = emissions[graph.states[node, step]] if live else IMPOSSIBLE
-                cells[offsets[frame] + node, _EMISSION + step] = emission
+                cells[offset + node, _EMISSION + step] = emission
                 scores[node, step] += emission
                 best = max(best, scores[node, step])
         threshold = best - beam
@@ -149,7 +178,7 @@ def forward(
         # Prune, follow the arcs out of the nodes that are left, and so find the next frame's band.
         low, high = node_count, 0
         for node in range(lows[frame], highs[frame]):
-            if max(scores[node, 0], scores[node, 1], scores[node, _LAST_STEP]) <= threshold:
+            if max(max(scores[node, 0], scores[node, 1]), scores[node, _LAST_STEP]) <= threshold:
                 if frame < frames - 1:
                     scores[node, 0] = scores[node, 1] = scores[node, _LAST_STEP] = IMPOSSIBLE
                 continue
@@ -162,25 +191,44 @@ def forward(
                     high = max(high, target + 1)
 
     total = IMPOSSIBLE
-    for node in graph.final:
-        total = max(total, scores[node, _LAST_STEP] + leave[graph.phones[node], _LAST_STEP])
-    return Trellis(lows, highs, offsets, cells[:cells_used], total)
+    for node in range(node_count):
+        if graph.final[node]:
+            total = max(total, scores[node, _LAST_STEP] + leave[graph.phones[node], _LAST_STEP])
+    return total, cells_used
 
 
-@kernel
+@inner_kernel
 def _arc_weight(weight: float, source: int, target: int) -> float:
     """Return the log prior of an arc into a node of `weight`. A pause that begins again pays only once."""
     return 0.0 if source == target else weight
 
 
-@kernel
-def backward(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Floats:
-    """Return (cells, STATES): the best score from each state to the end, its own emission included."""
-    lows, highs, offsets, cells = trellis.lows, trellis.highs, trellis.offsets, trellis.cells
-    ahead = np.full((len(cells), STATES), IMPOSSIBLE)
+@lean_kernel
+def _finish(
+    graph: Graph,
+    token_starts: Ints,
+    trellis: Trellis,
+    score: float,
+    stay: Floats,
+    leave: Floats,
+    ahead: Floats,
+    path: Path,
+) -> None:
+    """Fill `path` from a trellis whose best path has `score`. It is one kernel, since each call waits for the GIL."""
+    _backward(graph, trellis, stay, leave, ahead)
+    _trace(graph, token_starts, trellis, score, stay, leave, ahead, path)
+    _score_variants(graph.variants, trellis, score, ahead, path.variant_scores)
+
+
+@inlined
+def _backward(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats, ahead: Floats) -> None:
+    """Set (cells, STATES) `ahead` to the best score from each state to the end, its own emission included."""
+    lows, highs, offsets, cells = trellis
+    for cell in range(len(ahead)):
+        ahead[cell, 0] = ahead[cell, 1] = ahead[cell, _LAST_STEP] = IMPOSSIBLE
     last = len(lows) - 1
-    for node in graph.final:
-        if lows[last] <= node < highs[last]:
+    for node in range(lows[last], highs[last]):
+        if graph.final[node]:
             cell = offsets[last] + node
             ahead[cell, _LAST_STEP] = cells[cell, _EMISSION + _LAST_STEP] + leave[graph.phones[node], _LAST_STEP]
     for frame in range(last - 1, -1, -1):
@@ -200,27 +248,38 @@ def backward(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Flo
                             onward = max(onward, ahead[offset + target, 0] + weight)
                 staying = ahead[offset + node, step] + stay[phone, step]
                 ahead[cell, step] = emission + max(staying, onward + leave[phone, step])
-    return ahead
 
 
-@kernel
-def best_path(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Path:
-    """Trace the best path from the first frame on, by the backward scores. The trellis must have a path."""
-    ahead = backward(graph, trellis, stay, leave)
-    lows, highs, offsets = trellis.lows, trellis.highs, trellis.offsets
-    frames = len(lows)
-    nodes, states = np.empty(frames, np.int64), np.empty(frames, np.int32)
-    scores, onsets = np.empty(frames), np.empty(frames, np.bool_)
+@inlined
+def _trace(
+    graph: Graph,
+    token_starts: Ints,
+    trellis: Trellis,
+    total: float,
+    stay: Floats,
+    leave: Floats,
+    ahead: Floats,
+    path: Path,
+) -> None:
+    """Follow the best path from the first frame on, by the backward scores, and write it to `path`."""
+    highs, offsets = trellis.highs, trellis.offsets
+    frames = len(highs)
+    node, best = 0, IMPOSSIBLE
+    for first in range(highs[0]):
+        if graph.initial[first] and ahead[first, 0] + graph.weights[first] > best:
+            node, best = first, ahead[first, 0] + graph.weights[first]
 
-    node = graph.initial[np.argmax(ahead[:, 0][graph.initial] + graph.weights[graph.initial])]
-    step, remaining = 0, trellis.score
+    source, step, token, remaining = -1, 0, NO_TOKEN, total
     for frame in range(frames):
-        nodes[frame], states[frame] = node, graph.states[node, step]
-        onsets[frame] = frame == 0 or node != nodes[frame - 1]
-        later = 0.0
+        variant = graph.variants[node]
+        if variant >= token_starts[token + 1]:
+            token += 1
+            path.chosen[token] = variant
+        path.tokens[frame] = NO_TOKEN if variant == NO_VARIANT else token
+        path.states[frame], path.onsets[frame] = graph.states[node, step], node != source
+        source, source_step, later = node, step, 0.0
         if frame < frames - 1:
             offset, phone = offsets[frame + 1], graph.phones[node]
-            source, source_step = node, step
             # Staying is the move to beat. All the others pay `leave`, so it is taken off here instead.
             best = ahead[offset + source, source_step] + stay[phone, source_step] - leave[phone, source_step]
             later = ahead[offset + source, source_step]
@@ -233,18 +292,16 @@ def best_path(graph: Graph, trellis: Trellis, stay: Floats, leave: Floats) -> Pa
                         score = ahead[offset + target, 0] + _arc_weight(graph.weights[target], source, target)
                         if score > best:
                             node, step, best, later = target, 0, score, score
-        scores[frame], remaining = remaining - later, later
-    return Path(nodes, states, scores, onsets, _variant_scores(graph, trellis, ahead))
+        path.scores[frame], remaining = remaining - later, later
 
 
-@kernel
-def _variant_scores(graph: Graph, trellis: Trellis, ahead: Floats) -> Floats:
-    """Return (variants,) the score of the best path through each, less that of the best of all, in nats."""
-    scores = np.full(graph.variants.max() + 1, IMPOSSIBLE)
+@inlined
+def _score_variants(variants: Ints, trellis: Trellis, total: float, ahead: Floats, scores: Floats) -> None:
+    """Set (variants,) `scores` to that of the best path through each, less the `total` of the best of all, in nats."""
+    for variant in range(len(scores)):
+        scores[variant] = IMPOSSIBLE
     for frame in range(len(trellis.lows)):
         for node in range(trellis.lows[frame], trellis.highs[frame]):
-            variant, cell = graph.variants[node], trellis.offsets[frame] + node
+            variant, cell = variants[node], trellis.offsets[frame] + node
             if variant != NO_VARIANT:
-                through = trellis.cells[cell, _ENTRY] + ahead[cell, 0]
-                scores[variant] = max(scores[variant], through - trellis.score)
-    return scores
+                scores[variant] = max(scores[variant], trellis.cells[cell, _ENTRY] + ahead[cell, 0] - total)

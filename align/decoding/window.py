@@ -71,12 +71,13 @@ def try_variant(aligner: Aligner, features: Floats, whole: Alignment, token: int
     choices = whole.choices
     first, last = _window_edge(choices, token, -1), _window_edge(choices, token, 1)
     while True:
-        start, end, left, right = borders(aligner, whole, first, last)
+        edges = borders(aligner, whole, first, last)
+        start, end = edges.start, edges.end
         options = [{choice: 0.0} for choice in choices[first : last + 1]]
         options[token - first][variant] = 0.0
-        window = aligner.align(features[start:end], options, left=left, right=right, beams=(_BEAM, _WIDE_BEAM))
+        window = align_window(aligner, features, edges, options, (_BEAM, _WIDE_BEAM))
         if window and window.rivals[token - first][choices[token]] < -_BEAM:  # pruned, so the gain is not yet known
-            window = aligner.align(features[start:end], options, left=left, right=right, beams=(_WIDE_BEAM,))
+            window = align_window(aligner, features, edges, options, (_WIDE_BEAM,))
         if window is None:
             return Trial(-LARGEST_MARGIN, first, start, None)
         scores = window.rivals[token - first]
@@ -109,11 +110,19 @@ def scores_in_place(
     The token is realigned with one neighbour on either side. If there is no path, all score 0.
     """
     first, last = max(token - 1, 0), min(token + 1, len(whole.choices) - 1)
-    start, end, left, right = borders(aligner, whole, first, last)
+    edges = borders(aligner, whole, first, last)
     options = [{choice: 0.0} for choice in whole.choices[first : last + 1]]
     options[token - first] = dict.fromkeys(variants, 0.0)
-    window = aligner.align(features[start:end], options, left=left, right=right, beams=(beam, _RETRY_FACTOR * beam))
+    window = align_window(aligner, features, edges, options, (beam, _RETRY_FACTOR * beam))
     return window.rivals[token - first] if window else options[token - first]
+
+
+def align_window(
+    aligner: Aligner, features: Floats, edges: Borders, options: Sequence[VariantScores], beams: Sequence[float]
+) -> Alignment | None:
+    """Align `options` with the frames within `edges`. `features` are those of the whole utterance."""
+    start, end, left, right = edges
+    return aligner.align(features, options, start=start, end=end, left=left, right=right, beams=beams)
 
 
 def _window_edge(choices: tuple[Phones, ...], token: int, direction: int) -> int:

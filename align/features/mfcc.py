@@ -11,7 +11,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import rfft
 
-from align.arrays import Floats, kernel
+from align.arrays import Floats, lean_kernel
 from align.features.frames import CEPSTRA, FRAME_SECONDS, FRAME_SHIFT, WINDOW_SECONDS
 from align.features.settings import FeatureSettings
 
@@ -90,7 +90,9 @@ class MfccExtractor:
         )
         powers += self._noise_floor
         if self.settings.remove_noise:
-            powers *= _noise_removal_gains(powers) @ self._smoothing
+            gains = np.empty_like(powers)
+            _noise_removal_gains(powers, gains)
+            powers *= gains @ self._smoothing
         cepstra: Floats = np.log(powers + _POWER_FLOOR) @ self._dct
         return cepstra
 
@@ -135,14 +137,13 @@ def _dct_matrix(bands: int, kind: str, lifter: int) -> Floats:
     return liftered.astype(np.float32)
 
 
-@kernel
-def _noise_removal_gains(powers: Floats) -> Floats:
-    """Return (frames, bands) gains that take steady noise and echo out of mel powers, as in power-normalised cepstra.
+@lean_kernel
+def _noise_removal_gains(powers: Floats, gains: Floats) -> None:
+    """Set (frames, bands) `gains` to take steady noise and echo out of mel powers, as in power-normalised cepstra.
 
     The noise is the lower envelope of the smoothed power. What is left is masked after each peak, and
     kept above its own lower envelope.
     """
-    gains = np.empty_like(powers)
     for band in range(powers.shape[1]):
         power = float(powers[0, band])
         noise, floor, peak = power / _MAX_GAIN, power / _MAX_GAIN, 0.0
@@ -155,4 +156,3 @@ def _noise_removal_gains(powers: Floats) -> Floats:
             masked = _MASKED_LEVEL * peak if signal < _PEAK_DECAY * peak else signal
             peak = max(peak, signal)
             gains[frame, band] = min(max(max(masked, floor) / (power + 1e-20), 1 / _MAX_GAIN), _MAX_GAIN)
-    return gains

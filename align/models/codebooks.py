@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from align.arrays import Floats, Ints, kernel
+from align.arrays import Floats, Ints, inner_kernel, lean_kernel
 from align.models.sphinx import SphinxModel
 
 GAUSSIANS = 64  # of each phone and stream
@@ -45,31 +45,44 @@ def shrunk(model: SphinxModel, senones: Ints, stream: int, size: int) -> tuple[F
     return weights, means[survivors], variances[survivors]
 
 
-@kernel
 def _merge(weights: Floats, means: Floats, variances: Floats, wanted: int) -> Ints:
     """Merge the pair of Gaussians that loses least likelihood, again and again, until `wanted` are left.
 
     The (Gaussians,) weights and the (Gaussians, dimensions) means and variances are changed in place.
     Returns (Gaussians,) the survivor that each was merged into.
     """
+    groups, losses = np.arange(len(weights)), np.full((len(weights), len(weights)), _NEVER)
+    _merge_pairs(weights, means, variances, np.log(variances).sum(axis=1), wanted, losses, groups)
+    return groups
+
+
+@lean_kernel
+def _merge_pairs(
+    weights: Floats,
+    means: Floats,
+    variances: Floats,
+    log_determinants: Floats,
+    wanted: int,
+    losses: Floats,
+    groups: Ints,
+) -> None:
+    """Do the work of `_merge`. The lower triangle of `losses` is kept at the loss of merging each pair."""
     size = len(weights)
-    groups = np.arange(size)
-    log_determinants = np.log(variances).sum(axis=1)
-    losses = np.full((size, size), _NEVER)
     for first in range(size):
         for second in range(first):
             losses[first, second] = _merge_loss(weights, means, variances, log_determinants, first, second)
     for _ in range(size - wanted):
-        gone, kept = divmod(int(np.argmin(losses)), size)
+        gone, kept = _cheapest_pair(losses, groups)
         share = weights[gone] / (weights[gone] + weights[kept])
+        log_determinants[kept] = 0.0
         for dimension in range(means.shape[1]):
             distance = means[gone, dimension] - means[kept, dimension]
             variances[kept, dimension] += share * (
                 variances[gone, dimension] - variances[kept, dimension] + (1 - share) * distance**2
             )
             means[kept, dimension] += share * distance
+            log_determinants[kept] += math.log(variances[kept, dimension])
         weights[kept] += weights[gone]
-        log_determinants[kept] = np.log(variances[kept]).sum()
         for second in range(size):
             losses[gone, second] = losses[second, gone] = _NEVER
             if groups[second] == gone:
@@ -78,10 +91,21 @@ def _merge(weights: Floats, means: Floats, variances: Floats, wanted: int) -> In
                 losses[max(kept, second), min(kept, second)] = _merge_loss(
                     weights, means, variances, log_determinants, kept, second
                 )
-    return groups
 
 
-@kernel
+@inner_kernel
+def _cheapest_pair(losses: Floats, groups: Ints) -> tuple[int, int]:
+    """Return the row and the column of the least loss among the Gaussians that are left."""
+    least, row, column = _NEVER, 0, 0
+    for first in range(len(losses)):
+        if groups[first] == first:
+            for second in range(first):
+                if losses[first, second] < least:
+                    least, row, column = losses[first, second], first, second
+    return row, column
+
+
+@inner_kernel
 def _merge_loss(
     weights: Floats, means: Floats, variances: Floats, log_determinants: Floats, first: int, second: int
 ) -> float:

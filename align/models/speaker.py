@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align.arrays import Floats, Ints, kernel
+from align.arrays import Floats, Ints, lean_kernel
 from align.features.frames import DIMENSIONS
 from align.models.mdef import STATES
 from align.models.tying import Tying
@@ -70,20 +70,20 @@ def collect(aligned: Iterable[tuple[Floats, Ints]], tying: Tying, expected: Floa
         np.zeros((len(tying.phones) * STATES, DIMENSIONS, DIMENSIONS)),
     )
     for features, states in aligned:
-        _accumulate(features, states, tying.phone_states, expected, total.counts, total.sums, total.squares)
+        offsets = (features - expected[states]).astype(np.float64)
+        _accumulate(offsets, states, tying.phone_states, total.counts, total.sums, total.squares)
     return total
 
 
-@kernel
+@lean_kernel
 def _accumulate(
-    features: Floats, states: Ints, phone_states: Ints, expected: Floats, counts: Floats, sums: Floats, squares: Floats
+    offsets: Floats, states: Ints, phone_states: Ints, counts: Floats, sums: Floats, squares: Floats
 ) -> None:
-    """Add one utterance to `counts`, `sums` and `squares`, which are the fields of SpeakerStatistics."""
-    offset = np.empty(DIMENSIONS)
-    for frame, state in enumerate(states):
+    """Add (frames, DIMENSIONS) `offsets` from the expected means to the three fields of SpeakerStatistics."""
+    for frame in range(len(states)):
+        state, offset = states[frame], offsets[frame]
         counts[state] += 1
         for row in range(DIMENSIONS):
-            offset[row] = features[frame, row] - expected[state, row]
             sums[state, row] += offset[row]
         square = squares[phone_states[state]]
         for row in range(DIMENSIONS):

@@ -8,6 +8,7 @@ import numpy as np
 
 from align.arrays import Floats, Ints
 from align.decoding.aligner import Aligner, Alignment, VariantScores
+from align.decoding.senone_scores import NO_MEMO, new_memo
 from align.models.speaker import SpeakerStatistics, collect
 from align.training.acoustic_models import AcousticModels, from_speaker
 from align.training.mllr import estimate_mllr
@@ -38,6 +39,7 @@ class AlignedRecordings:
         self._aligners = [acoustics.general] * FOLDS
         self._folds: list[SpeakerStatistics] = []
         self._counted: dict[int, Ints] = {}  # the states of each utterance, as they are in `_folds`
+        self._memos: list[Ints] = []  # of each utterance, once MLLR has given the general model its last form
 
     @property
     def general(self) -> Aligner:
@@ -47,6 +49,11 @@ class AlignedRecordings:
     def aligner(self, number: int) -> Aligner:
         """Return the aligner for the fold of utterance `number`."""
         return self._aligners[number % FOLDS]
+
+    def own_aligner(self, number: int, *, general: bool = False) -> Aligner:
+        """Return the fold's aligner, or the `general` one, for utterance `number` alone. It remembers its scores."""
+        aligner = self.general if general else self.aligner(number)
+        return aligner.remembering(self._memos[number] if self._memos else NO_MEMO)
 
     def trusted(self) -> list[int]:
         """Return the numbers of the utterances that are aligned and fit to train on, in order."""
@@ -60,7 +67,7 @@ class AlignedRecordings:
         order = sorted(numbers, key=lambda number: number % FOLDS)  # one model at a time stays in the cache
 
         def align_utterance(number: int) -> Alignment | None:
-            return self.aligner(number).align(self.features[number], options(number))
+            return self.own_aligner(number).align(self.features[number], options(number))
 
         for number, alignment in zip(order, self.map(step, align_utterance, order), strict=True):
             if alignment is not None:
@@ -70,6 +77,7 @@ class AlignedRecordings:
         """Use a speaker model that was trained on other recordings."""
         self.statistics = statistics
         self._aligners = [self.acoustics.blended(statistics)] * FOLDS
+        self._start_memos()
 
     def adapt_by_mllr(self) -> None:
         """Adapt a pretrained general model to the speaker by MLLR, and align with it alone until `retrain`."""
@@ -82,6 +90,12 @@ class AlignedRecordings:
         transforms = self.map("", partial(estimate_mllr, model, aligned), streams)
         self.acoustics = self.acoustics.with_mllr(np.array(transforms))
         self._aligners = [self.general] * FOLDS
+        self._start_memos()
+
+    def _start_memos(self) -> None:
+        """Remember the general model's scores from now on, if it is one that retraining leaves alone."""
+        if self.acoustics.pretrained:
+            self._memos = [new_memo(len(features)) for features in self.features]
 
     def retrain(self) -> None:
         """Estimate each fold's speaker model from the trusted alignments of the other folds (Viterbi training)."""

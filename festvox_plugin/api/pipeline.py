@@ -32,6 +32,7 @@ from festvox_plugin.review.correction_collector import CorrectionCollector
 from festvox_plugin.review.edits import correction_files
 from festvox_plugin.review.withdrawals import correct_again, correct_aligned
 from festvox_plugin.runtime.interrupts import plain_interrupts
+from festvox_plugin.runtime.kernels import compiling_meanwhile
 from festvox_plugin.runtime.memory import collecting_seldom, release_memory
 from festvox_plugin.runtime.notices import notify
 from festvox_plugin.runtime.work import Progress, Work
@@ -120,7 +121,7 @@ def build_database(database: Database, out: Path, options: Options, work: Work, 
 
         labelled = cached_labels(folder, keys)
         if labelled is None:
-            with work.in_thread(_import_slow_modules):
+            with compiling_meanwhile(work), work.in_thread(_import_slow_modules):
                 corpus = settled_corpus(database, front_end, options, work, folder.cache)
             labelled = _label(corpus, corrections, keys, options, work, folder)
             release_memory()

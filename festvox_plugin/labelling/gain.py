@@ -121,7 +121,7 @@ class RuleTrials:
             if tried_in is alignment:
                 return trial
         if general:
-            aligner = self._state.recordings.general
+            aligner = self._state.recordings.own_aligner(self._state.utterance_of[place.token], general=True)
         trial = try_variant(aligner, features, alignment, position, variant.phones())
         self._trials[place, general] = (alignment, trial)
         return trial

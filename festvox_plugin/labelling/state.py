@@ -52,7 +52,7 @@ class LabellingState:
         """Return a token with its utterance's present model, features and alignment."""
         recordings, utterance = self.recordings, self.utterance_of[number]
         return TokenInContext(
-            recordings.aligner(utterance),
+            recordings.own_aligner(utterance),
             recordings.features[utterance],
             recordings.alignments[utterance],
             number - self.first_token[utterance],
