@@ -102,6 +102,13 @@ def test_labels_of_older_prompts_are_not_installed(root):
         install(root)
 
 
+def test_a_mark_that_was_not_read_aloud_is_no_change_of_a_prompt(root):
+    listing = root / "etc" / "txt.done.data"
+    listing.write_text(listing.read_text().replace("dial again", "[breath] dial again"))
+    install(root)
+    assert (root / "prompt-utt" / f"{FIRST_ID}.utt").exists()
+
+
 def test_uninstall_restores_the_directory_byte_for_byte(root):
     before, folders = snapshot(root), set(root.iterdir())
     install(root)

@@ -54,3 +54,7 @@ def test_a_festival_that_is_killed_again_is_not_blamed_on_its_input(tmp_path):
     assert process.is_transient(complaint)
     with pytest.raises(PostlexError, match="killed by signal 15, twice"):
         process.run_festival(kill)
+
+
+def test_a_backtick_inside_a_word_is_an_apostrophe(voice):
+    assert frontend.speakable("I`m sure it isn`t", voice) == "I'm sure it isn't"
