@@ -49,6 +49,7 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
     rules = chosen_file.read_text("utf-8", "surrogateescape")
     _require_same_prompts(root, labels)
     rule_modules = list(rule_files(root, voice, rules))
+    for_flite, flite_notes = conversion_files(root, chosen_file, labels)
     forms: SpokenForms = {}
     if (root / "festvox" / f"{voice.name}_cg.scm").is_file():  # unit selection is better off with the narrow labels
         forms = spoken_forms(labels, voice, chosen_file, work)
@@ -60,7 +61,6 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
             f"{folder}: it does not fit this voice: {next(iter(failed.values()))} Run `build {root}` first."
         )
     files = dict([*prompts, *label_files(labels, failed), *rule_modules, (SCRIPT, build_script())])
-    for_flite, flite_notes = conversion_files(root, chosen_file, labels)
     files.update(for_flite)
     left_out = sorted(name for name in {*failed, *labels.skipped} if "/" not in name)
     suspect = [utterance.id for utterance in labels.utterances if utterance.suspect]

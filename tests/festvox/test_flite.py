@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from benchmarks.data import database_of
-from festvox_plugin import Options, build_voice, install, uninstall
+from festvox_plugin import Options, build_voice, install, say, uninstall
 from tests.festvox.test_install import root  # noqa: F401
 from tests.outputs.flite.helpers import need_flite
 from tests.outputs.flite.test_exporting import edit
@@ -66,9 +66,10 @@ def test_a_converted_clustergen_voice_speaks_with_its_rules(speech, tmp_path):
     texts = speech.first(40) | {name: speech.texts[name] for name in TINY}
     database = database_of(tmp_path / "db", texts, speech.audio)
     folder = build_voice(database, tmp_path / "mine", Options(words="for,to,the,a", jobs=1)).directory
+    (change,) = say("Wait for help", tmp_path / "festival.wav", folder / "postlex", full=True)
     run("$FLITEDIR/tools/setup_flite && ./bin/build_flite cg && make -C flite", folder)
-    speak = "flite/flite_postlex_us_mine -ps -t 'To exit' -o exit.wav"
-    assert run(speak, folder).startswith("pau t uw eh")
-    assert soundfile.read(folder / "exit.wav")[0].std() > 0.01
+    speak = "flite/flite_postlex_us_mine -ps -t 'Wait for help' -o flite.wav"
+    assert run(speak, folder) == f"pau w ey t {' '.join(change.realised)} hh eh l p pau"
+    assert soundfile.read(folder / "flite.wav")[0].std() > 0.01
     uninstall(folder)
-    assert run(f"make -C flite && {speak}", folder).startswith("pau t ax eh")
+    assert run(f"make -C flite && {speak}", folder) == "pau w ey t f ao r hh eh l p pau"

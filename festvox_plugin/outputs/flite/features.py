@@ -42,6 +42,8 @@ _OF_NEIGHBOUR = {
 }
 _OF_SEGMENT: dict[Attribute, str] = {"phone": "PHONE", "stress": "STRESS", "part": "PART", "edge": "EDGE"}
 _SEGMENTS_WORD = path("pos", 0).removesuffix("pos")
+_LONG_PHRASE = 5  # words. This and _OPENERS were chosen to give Festival's phrases in arctic_a and asterisk-au.
+_OPENERS = ("aux", "cc", "in", "md", "to", "wp")  # the classes of word before which such a phrase is apt to end
 _BREAKS = {"none": "NB", "stop": "BB", "question": "BB"}  # by punctuation; any other gives B
 
 
@@ -104,8 +106,8 @@ def _stand_ins(tokens: Sequence[Token]) -> dict[str, list[str]]:
     before: list[int] = []
     left: list[int] = []
     for number, mark in enumerate(marks, 1):
-        if mark != "none" or number == len(marks):
-            length = number - len(before)
+        length = number - len(before)
+        if mark != "none" or number == len(marks) or (length >= _LONG_PHRASE and _invites_break(tokens[number - 1 :])):
             before += range(length)
             left += range(length, 0, -1)
     return {
@@ -114,3 +116,11 @@ def _stand_ins(tokens: Sequence[Token]) -> dict[str, list[str]]:
         "WORDS_BEFORE": list(map(str, before)),
         "WORDS_LEFT": list(map(str, left)),
     }
+
+
+def _invites_break(tokens: Sequence[Token]) -> bool:
+    """Return whether Festival is apt to end a long phrase after the first of `tokens`, which has no punctuation."""
+    if len(tokens) < 4 or any(token.features["lisp_postlex_punctuation"] != "none" for token in tokens[1:3]):
+        return False
+    last, opener = tokens[:2]
+    return last.features["gpos"] == "content" and opener.features["gpos"] in _OPENERS and opener.word != "of"

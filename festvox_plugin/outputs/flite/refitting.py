@@ -19,7 +19,7 @@ from festvox_plugin.predictors.cart.tree import Leaf, Node, Question, Tree, sort
 from festvox_plugin.predictors.examples import Key, key_of
 from festvox_plugin.predictors.tables import site_table, word_table
 from festvox_plugin.records.columns import Table, column, take
-from festvox_plugin.records.speech import Pronunciation, Utterance
+from festvox_plugin.records.speech import Phones, Pronunciation, Utterance, phones_of
 from festvox_plugin.rules.classes import distinct_classes
 from festvox_plugin.rules.rule import Rule
 from festvox_plugin.rules.sites import Sites
@@ -59,7 +59,7 @@ def refit(cart: Cart, utterances: Sequence[Utterance]) -> FliteModel:
     for key, entry in cart.entries.items():
         rows = np.array(numbers[key], int)
         fitter = _Fitter(take(theirs, rows), take(ours, rows), CANONICAL, phone_classes)
-        words[key] = WordTree(fitter.fit(_for_one_word(cart.trees[entry.tree], entry)), entry.forms)
+        words[key] = WordTree(fitter.fit(_for_one_word(cart.trees[entry.tree], entry, key[1])), entry.forms)
 
     rules = []
     their_sites, our_sites = Sites(utterances, cart.phone_set), Sites(seen_by_flite, cart.phone_set)
@@ -73,9 +73,15 @@ def refit(cart: Cart, utterances: Sequence[Utterance]) -> FliteModel:
     return FliteModel(words, rules)
 
 
-def _for_one_word(tree: Tree, entry: Entry) -> Tree:
-    """Return a tree, which words may share, with only the answers that one word can take."""
-    return _relabelled(tree, lambda leaf: leaf.best_of({*entry.forms, CANONICAL}) or CANONICAL)
+def _for_one_word(tree: Tree, entry: Entry, canonical: Phones) -> Tree:
+    """Return a tree, which words may share, whose answers are one word's changes, or else CANONICAL."""
+    changes = {name for name, form in entry.forms.items() if phones_of(form) != canonical}
+
+    def answer_of(leaf: Leaf) -> str:
+        best = leaf.best_of({*entry.forms, CANONICAL})
+        return best if best and best in changes else CANONICAL
+
+    return _relabelled(tree, answer_of)
 
 
 def _relabelled(tree: Tree, answer_of: Callable[[Leaf], str]) -> Tree:

@@ -88,7 +88,7 @@ def _tag_tables() -> list[str]:
     guesses = []
     for tag, words, endings, neighbours in tag_guesses():
         tests = _where(_test(Feature("WORD", offset), wanted, True) for offset, wanted in neighbours.items())
-        guesses.append(f"{{{c_string(tag)}, {_set(words)},\n {_set(endings)}, {tests}}}")
+        guesses.append(f"{{{c_string(tag)}, {_set(words)},\n {_set(endings)},\n {tests}}}")
     return [
         "/* ---- Guesses at parts of speech. The first that fits a word wins. ---- */\n",
         _table("tag_guess", "tag_guesses", guesses),

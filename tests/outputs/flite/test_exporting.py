@@ -33,19 +33,21 @@ def edit(rules, *, words="", trees="", accent=""):
 
 def test_the_stock_program_speaks_the_rules_with_a_flitevox_voice(tiny_output, tmp_path):
     need_flite()
-    edit(tiny_output / "postlex.scm", accent='(("ey") "mine" (("ay")))')
+    edit(tiny_output / "postlex.scm", accent='(("ey") "mine" (("ay"))) (("r") "mine too" (()))')
     assert "flite/postlex.h" in command("export", tiny_output, "--flite").stdout
     folder = tiny_output / "export" / "flite"
     (recipe,) = (line for line in (folder / "postlex.c").read_text().splitlines() if "For the stock flite" in line)
     subprocess.run([*recipe.partition(":")[2].split(), "-Wall", "-Wextra", "-Werror"], cwd=folder, check=True)
     subprocess.run(["flite", "-voice", "slt", "-voicedump", tmp_path / "slt.flitevox"], check=True)
 
-    def phones(*arguments):
-        line = ["flite", "-voice", tmp_path / "slt.flitevox", "-ps", *arguments, "none"]
+    def phones(*arguments, voice=tmp_path / "slt.flitevox"):
+        line = ["flite", "-voice", voice, "-ps", *arguments, "none"]
         return subprocess.check_output(line, env=os.environ | {"LD_PRELOAD": folder / "postlex.so"}, text=True).strip()
 
     assert phones("-t", "Wait.") == "pau w ay t pau"
     assert phones("--seti", "postlex_enabled=0", "-t", "Wait.") == "pau w ey t pau"
+    # The talking clock has the units for "morning" without its r, but no pause that follows "four" without one.
+    assert phones("-t", "Morning, four.", voice="awb_time") == "pau m ao n ih ng pau f ao r pau"
     (tmp_path / "text.ssml").write_text('Wait <phoneme ph="l ey1 t">late</phoneme>')
     assert phones("-ssml", "-f", tmp_path / "text.ssml", "-o") == "pau w ay t l ey t pau"
 
@@ -59,6 +61,13 @@ def test_edits_reach_flite_and_any_word_stays_text(tiny_output, tiny_labels, tmp
     )
     program = compiled(rules, tiny_labels, tmp_path)
     assert [says(program, text)[0] for text in ("End of", "End it", "End it now")] == ["ih n", "eh n d", "ih n"]
+
+
+def test_a_tree_that_chooses_the_lexicons_form_leaves_flites_own_rule_alone(tiny_output, tiny_labels, tmp_path):
+    rules = edit(
+        tiny_output / "postlex.scm", words='("the" "dh_ax" "t" ("x" ((("dh" "ax") 0))))', trees='("t" (("x")))'
+    )
+    assert says(compiled(rules, tiny_labels, tmp_path), "The end, the road.")[::2] == ["dh iy", "dh ax"]
 
 
 def test_a_question_about_accents_is_grown_again_from_what_flite_has(tiny_output, tiny_labels, tmp_path):

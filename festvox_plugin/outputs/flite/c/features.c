@@ -52,12 +52,39 @@ static bool is_punctuated(const struct word *word)
     return !is_same(word->punctuation, "none");
 }
 
-/* The number of words from one word to the next punctuation, going by `step`. */
-static int words_to_punctuation(const struct sentence *sentence, int number, int step)
+static const char *word_class(const struct word *word)
+{
+    return strchr(word->name, '\'') ? "content" : ffeature_string(word->item, "gpos");
+}
+
+/* Whether Festival is apt to end a long phrase between a word and the next, though no punctuation parts them. */
+static bool invites_break(const struct word *word)
+{
+    return !is_punctuated(&word[1]) && !is_punctuated(&word[2]) && !is_same(word[1].name, "of") &&
+           is_in(word_class(&word[1]), "aux cc in md to wp") && is_same(word_class(word), "content");
+}
+
+/* Guess where Festival would end phrases. Flite's own end only at punctuation, and so are longer. */
+static void guess_phrases(struct sentence *sentence)
+{
+    enum { LONG_PHRASE = 5 }; /* words */
+    for (int number = 0, length = 1; number < sentence->count; number++) {
+        struct word *word = &sentence->words[number];
+        const bool may_end = length >= LONG_PHRASE && number + 3 < sentence->count;
+        word->ends_phrase = is_punctuated(word) || (may_end && invites_break(word));
+        length = word->ends_phrase ? 1 : length + 1;
+    }
+    sentence->has_phrases = true;
+}
+
+/* The number of words between one word and an end of its phrase, going by `step`. */
+static int words_to_break(struct sentence *sentence, int number, int step)
 {
     int count = 0;
+    if (!sentence->has_phrases)
+        guess_phrases(sentence);
     for (number += step; number >= 0 && number < sentence->count; number += step, count++)
-        if (is_punctuated(&sentence->words[step > 0 ? number - 1 : number]))
+        if (sentence->words[step > 0 ? number - 1 : number].ends_phrase)
             break;
     return count;
 }
@@ -86,15 +113,15 @@ static const char *word_feature(const struct span *span, enum feature feature, i
     case TAG:
         return sees_possessive ? "pos" : guessed_tag(sentence, number);
     case WORD_CLASS:
-        return strchr(word->name, '\'') ? "content" : ffeature_string(word->item, "gpos");
+        return word_class(word);
     case PUNCTUATION:
         return word->punctuation;
     case BREAK:
         return is_in(word->punctuation, "stop question") ? "BB" : is_punctuated(word) ? "B" : "NB";
     case WORDS_BEFORE:
-        return number_text(sentence, words_to_punctuation(sentence, number, -1));
+        return number_text(sentence, words_to_break(sentence, number, -1));
     case WORDS_LEFT:
-        return number_text(sentence, words_to_punctuation(sentence, number, +1) + 1);
+        return number_text(sentence, words_to_break(sentence, number, +1) + 1);
     default:
         return number_text(sentence, count_syllables(&word->form));
     }

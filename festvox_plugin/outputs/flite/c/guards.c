@@ -34,7 +34,8 @@ static bool can_make(struct sentence *sentence, int number, int phone, int done)
         clear(&made);
         for (int n = 0; rule->result[n]; n++)
             append_text(sentence, rule->result[n], old->phones[phone + n], &made);
-        if (has_at(choice, done, &made) && can_make(sentence, number, phone + count_rewritten(rule), done + made.length))
+        if (has_at(choice, done, &made) &&
+            can_make(sentence, number, phone + count_rewritten(rule), done + made.length))
             return true;
     }
     return false;
@@ -82,15 +83,16 @@ static void keep_intact(struct sentence *sentence, struct word *word)
 static void guard(struct sentence *sentence, int number)
 {
     struct word *word = &sentence->words[number];
-    const bool differs = word->choice.length > 0 && !has_same_phones(&word->choice, &word->form);
     const struct strong_form *full = strong_forms;
     bool strong;
     while (full->word && !is_same(full->word, word->name))
         full++;
-    if (!differs && !full->word)
+    if (has_same_phones(&word->choice, &word->form)) /* what the voice's own rules made of these phones stands */
+        clear(&word->choice);
+    if (word->choice.length == 0 && !full->word)
         return;
     strong = is_strong(sentence, number);
-    if (differs && is_allowed(sentence, number, strong))
+    if (word->choice.length > 0 && is_allowed(sentence, number, strong))
         keep_intact(sentence, word);
     else
         clear(&word->choice);

@@ -27,8 +27,8 @@ enum feature {
     WORD_CLASS,   /* Flite's gpos */
     PUNCTUATION,  /* after it: none, comma, stop, question or other */
     BREAK,        /* after it, going by that punctuation: NB, B or BB */
-    WORDS_BEFORE, /* since the last punctuation */
-    WORDS_LEFT,   /* until the next, with itself */
+    WORDS_BEFORE, /* in its phrase, as guess_phrases has it */
+    WORDS_LEFT,   /* likewise, with itself */
     SYLLABLES,
 
     /* Of a syllable */

@@ -56,12 +56,13 @@ static bool has_model(const cst_cg_db *database, const char *phone)
     return false;
 }
 
-/* Whether a unit selection voice has units of a phone. A limited-domain voice names them after their word too. */
-static bool has_units(cst_clunit_db *database, const char *phone, const struct word *word)
+/* Whether a unit selection voice has units of a phone. A limited-domain voice adds a context to their names: the
+ * word, or for a pause the phone before it. */
+static bool has_units(cst_clunit_db *database, const char *phone, const char *context)
 {
-    char in_word[2 * MOST_LETTERS];
-    snprintf(in_word, sizeof in_word, "%s_%s", phone, word->name);
-    return clunit_get_unit_type_index(database, phone) >= 0 || clunit_get_unit_type_index(database, in_word) >= 0;
+    char in_context[2 * MOST_LETTERS];
+    snprintf(in_context, sizeof in_context, "%s_%s", phone, context);
+    return clunit_get_unit_type_index(database, phone) >= 0 || clunit_get_unit_type_index(database, in_context) >= 0;
 }
 
 /* Whether the voice can say a word's choice, between its neighbours as they now are. */
@@ -79,8 +80,10 @@ static bool can_say(struct sentence *sentence, int number)
     for (int n = 0; n < choice->length; n++) {
         if (models && !has_model(val_cg_db(models), choice->phones[n].spoken))
             return false;
-        if (units && !has_units(val_clunit_db(units), choice->phones[n].spoken, word))
+        if (units && !has_units(val_clunit_db(units), choice->phones[n].spoken, word->name))
             return false;
     }
+    if (units && word->before_pause && !has_units(val_clunit_db(units), sentence->phone_set->silence, last->spoken))
+        return false;
     return !diphones || fit_to_diphones(sentence, number, val_diphone_db(diphones));
 }

@@ -24,6 +24,7 @@ struct word {
     const char *punctuation;
     const char *tag; /* NULL until it is asked for */
     bool before_pause;
+    bool ends_phrase; /* once the sentence has_phrases */
     bool is_fixed; /* the user gave its phones, or we cannot hold them */
     struct form form;
     struct form choice; /* its next form, or an empty one. Every choice is made before any word changes. */
@@ -34,6 +35,7 @@ struct sentence {
     const cst_features *voice;
     struct word *words;
     int count;
+    bool has_phrases;
     char text[8 * MOST_PHONES]; /* holds the value of a feature that has to be spelled out */
 };
 
@@ -203,6 +205,7 @@ static void read_sentence(cst_utterance *utterance, struct sentence *sentence)
     sentence->voice = utterance->features;
     sentence->words = cst_alloc(struct word, most_words);
     sentence->count = 0;
+    sentence->has_phrases = false;
     for (cst_item *item = first; item; item = item_next(item))
         if (last_segment(item))
             item = read_word(sentence, item, &sentence->words[sentence->count++]);
