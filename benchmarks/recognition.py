@@ -21,8 +21,9 @@ from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
 from festvox_plugin.labelling.features import read_features
 from festvox_plugin.labelling.models import choose_model
-from festvox_plugin.labelling.results import labelled
-from festvox_plugin.labelling.stages import label_corpus
+from festvox_plugin.labelling.preparation import prepare
+from festvox_plugin.labelling.results import labelled, make_labels
+from festvox_plugin.labelling.stages import train
 from festvox_plugin.predictors.examples import Examples
 from festvox_plugin.predictors.map.analysis import weighted_lexicon
 from festvox_plugin.predictors.map.estimates import Estimates
@@ -140,9 +141,9 @@ def rescoring(work):
 def alignment(work):
     """Relabel timit-sample with MAP probabilities, from the other folds, as the variants' weights."""
     database, options = read_database(DATA / "timit-sample"), Options()
-    labels, _, state = label_corpus(
-        read_corpus(database, choose_front_end(database, options), Work(), Cache()), options, Work(), Cache(), {}
-    )
+    setup = prepare(read_corpus(database, choose_front_end(database, options), Work(), Cache()), options, {})
+    trained, state = train(setup, Work(), Cache(), searching=True)
+    labels = make_labels(setup, [trained.part], rules=trained.rules, verdicts=[], changes=[])
     examples = Examples(state.variants, labels.utterances, labels.forms)
     trainer, folds = MapTrainer(examples), examples.folds(_FOLDS)
     estimates = [Estimates(trainer, folds != fold) for fold in range(_FOLDS)]

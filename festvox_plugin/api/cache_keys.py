@@ -1,6 +1,6 @@
 """The digests that tell a build what it can reuse."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +30,7 @@ class CacheKeys(NamedTuple):
 
     labels: str = ""
     output: str = ""  # of the whole folder, so of the learning options too
+    recordings: Mapping[str, str] = {}  # of each recording, by id
 
 
 def cache_keys(
@@ -52,7 +53,11 @@ def cache_keys(
         [str(path) for path in (database.root, *files)],
         contents,
     )
-    return CacheKeys(labels, digest(labels, _option_values(options, _LEARNING_OPTIONS) if learning else False))
+    output = digest(labels, _option_values(options, _LEARNING_OPTIONS) if learning else False)
+    by_path = dict(zip(files, contents, strict=True))
+    # Labels that were forced past the guard are never taken for finished.
+    recordings = {} if options.force else {name: by_path[path] for name, path in database.audio.items()}
+    return CacheKeys(labels, output, recordings)
 
 
 def _what_was_read(database: Database) -> list[object]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from festvox_plugin.api.cache_keys import CacheKeys, cache_keys
+from festvox_plugin.api.finished import finished_utterances
 from festvox_plugin.api.reading import open_database, output_path, settled_corpus
 from festvox_plugin.api.writing import Labelled, Output, cached_labels, learn_and_write, write_verdicts
 from festvox_plugin.database.layouts import Database
@@ -138,7 +139,9 @@ def _label(
         corpus.utterances, corpus.database.texts, corpus.database.audio, corpus.voice.phone_set
     )
     corrections = checker.gather(files)
-    result = label_corpus(corpus, options, work, folder.cache, corrections.pins())
+    corrected = {name for name, _ in corrections.tokens} | corrections.segments.keys()
+    finished = finished_utterances(corpus, options, keys.recordings, corrected)
+    result = label_corpus(corpus, options, work, folder.cache, corrections.pins(), finished=finished)
     if any(is_transient(reason) for reason in corpus.skipped.values()):
         keys = CacheKeys()  # a passing failure is not cached, so the next build tries again
     lasting = [path for path in map(Path, options.corrections) if path.resolve().parent != folder.path.resolve()]

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 from festvox_plugin.api.cache_keys import CacheKeys
+from festvox_plugin.api.finished import note_recordings
 from festvox_plugin.formats.lab import format_lab
 from festvox_plugin.formats.labels_json import NAME, format_labels, parse_labels, read_labels
 from festvox_plugin.formats.textgrid import format_textgrid
@@ -60,10 +62,11 @@ def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: 
     labels, speaker_model, keys = labelled
     summary, learned = summarise_labels(labels), None
     with work.in_fork(lambda: (dict(_label_files(labels)), gather_report_audio(labels, summary["words"]))) as described:
-        stored = format_labels(labels, folder.path).encode()
+        stored = format_labels(labels, folder.path)
         if keys.labels:  # so that a build that is cut short while learning resumes from here
             folder.cache.put(speaker_model, "speaker", keys.labels)
             folder.cache.put(stored, "labels", keys.labels)
+            note_recordings(folder.cache, stored, keys.recordings)
             folder.cache.prune()
         if learning:
             from festvox_plugin.outputs.learned import learn_from
@@ -81,7 +84,7 @@ def learn_and_write(folder: Folder, labelled: Labelled, options: Options, work: 
     if speaker_model:
         files.append((SPEAKER_FILE, speaker_model))
     files += [("report.html", report), ("summary.json", format_summary(summary))]
-    moved = folder.commit(keys.output, files)
+    moved = folder.commit(keys.output, chain(files, _utterance_files(labels)))
     return Output(folder.path, shown | {"warnings": shown["warnings"] + _kept_notes(moved)})
 
 
@@ -104,12 +107,16 @@ def _kept_notes(moved: list[Path]) -> list[str]:
     return notes
 
 
-def _label_files(labels: Labels) -> Iterator[tuple[str, str]]:
-    """Yield the name and text of each file that the labels alone give."""
-    yield "tokens.tsv", format_tokens(labels)
+def _utterance_files(labels: Labels) -> Iterator[File]:
+    """Yield the files of each utterance. They are too many to hold in memory."""
     for utterance in labels.utterances:
         yield f"lab/{utterance.id}.lab", format_lab(utterance.segments)
         yield f"textgrid/{utterance.id}.TextGrid", format_textgrid(utterance)
+
+
+def _label_files(labels: Labels) -> Iterator[tuple[str, str]]:
+    """Yield the name and text of each other file that the labels alone give."""
+    yield "tokens.tsv", format_tokens(labels)
     if labels.verdicts:
         yield "rules.tsv", format_verdicts(labels.verdicts)
         yield "likelihood.svg", likelihood_curve(labels.verdicts)

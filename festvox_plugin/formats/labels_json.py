@@ -1,5 +1,6 @@
 """Write and read labels.json, from which every other output can be made again."""
 
+import io
 import json
 import sys
 from contextlib import suppress
@@ -21,7 +22,7 @@ _REBUILD = "Run the `build`, `label` or `learn` that made this folder again. You
 _SETTINGS = {"voice", "named_voice", "voice_directory", "dictionary", "method"}  # that every release has written
 
 
-def format_labels(labels: Labels, folder: Path) -> str:
+def format_labels(labels: Labels, folder: Path) -> bytes:
     """Return the labels.json of the output folder `folder`, with an utterance on each line."""
     head = {
         "format": FORMAT,
@@ -41,13 +42,16 @@ def format_labels(labels: Labels, folder: Path) -> str:
     }
     pairs = zip(labels.utterances, labels.analyses, strict=True)
     rows = (_format_utterance(utterance, analysis, labels.database) for utterance, analysis in pairs)
-    lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
     if labels.read:
         head["read"] = labels.read
     if labels.uncorrected:
         head["uncorrected"] = _format_uncorrected(labels)
-    unclosed_head = json.dumps(head).removesuffix("}")
-    return f'{unclosed_head}, "utterances": [\n{lines}\n]}}\n'
+    text = io.BytesIO()  # a hundred hours take 500 MB, so they are held only once
+    text.write(json.dumps(head).removesuffix("}").encode() + b', "utterances": [')
+    for number, row in enumerate(rows):
+        text.write((b",\n" if number else b"\n") + json.dumps(row, separators=(",", ":")).encode())
+    text.write(b"\n]}\n")
+    return text.getvalue()
 
 
 def database_name(database: Path, folder: Path) -> str:

@@ -16,17 +16,29 @@ _FLAT_PASSES = 3  # of Viterbi training, after a flat start
 
 def first_alignment(setup: Setup, speech: Speech, work: Work) -> LabellingState:
     """Return the database aligned once, with a speaker model: the saved one, or one trained on this alignment."""
-    acoustics = speech.acoustics or _train_from_flat_start(setup, speech, work)
+    require_utterances(speech.utterances, setup.corpus, speech.skipped)
+    if setup.speaker:
+        state = align_with_saved_speaker(setup, speech, work)
+    else:
+        state = _unaligned(setup, speech, speech.acoustics or _train_from_flat_start(setup, speech, work), work)
+        _align_and_adapt(state, setup.options.method)
+    require_utterances(state.recordings.alignments, setup.corpus, skipped_utterances(setup, speech, state))
+    return state
+
+
+def align_with_saved_speaker(setup: Setup, speech: Speech, work: Work) -> LabellingState:
+    """Return the utterances aligned once by the models of `setup.speaker`, as far as they can be."""
+    assert setup.speaker is not None
+    state = _unaligned(setup, speech, setup.speaker.acoustics, work)
+    state.recordings.use_speaker_model(setup.speaker.statistics)
+    state.relabel("First alignment", range(len(speech.utterances)))
+    return state
+
+
+def _unaligned(setup: Setup, speech: Speech, acoustics: AcousticModels, work: Work) -> LabellingState:
     recordings = AlignedRecordings(acoustics, [sound.features for sound in speech.sounds], work.map)
     variants = Variants(speech.utterances, setup.parser.phone_set, setup.trusted_rules)
-    state = LabellingState(variants, recordings, _pins_by_token(setup, speech))
-    if setup.speaker:
-        recordings.use_speaker_model(setup.speaker.statistics)
-        state.relabel("First alignment", range(len(speech.utterances)))
-    else:
-        _align_and_adapt(state, setup.options.method)
-    require_utterances(recordings.alignments, setup.corpus, skipped_utterances(setup, speech, state))
-    return state
+    return LabellingState(variants, recordings, _pins_by_token(setup, speech))
 
 
 def skipped_utterances(setup: Setup, speech: Speech, state: LabellingState) -> dict[str, str]:

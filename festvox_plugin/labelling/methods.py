@@ -26,6 +26,8 @@ def relabel_until_settled(state: LabellingState, method: int, *, retrain: bool =
             state.pinned |= _tokens_with_a_variant(state)
         # Once the models have all but stopped moving, only a close call can still change.
         reach = _CLOSE_CALL / len(changes) if changes and changes[-1] < _STEADY * varying else math.inf
+        if changes and not retrain:
+            reach = -math.inf
         doubtful = [
             utterance
             for utterance in sorted(recordings.alignments)

@@ -17,7 +17,6 @@ from align.models.speaker import SpeakerStatistics
 from align.models.sphinx import SphinxModel, english_model_directory, read_model
 from align.models.tying import tie_by_neighbour
 from align.training.acoustic_models import AcousticModels, from_speaker, from_sphinx
-from align.training.recordings import AlignedRecordings
 from festvox_plugin.formats.ipa import nearest_english
 from festvox_plugin.formats.ipa_features import is_ipa, is_ipa_set
 from festvox_plugin.records.errors import PostlexError
@@ -144,10 +143,9 @@ def _read_sphinx(directory: Path) -> SphinxModel:
         raise PostlexError(f"{directory}: this model cannot be used ({error}). {remedy}") from None
 
 
-def format_speaker(choice: ModelChoice, recordings: AlignedRecordings) -> bytes:
+def format_speaker(speaker: SavedSpeaker) -> bytes:
     """Return the content of speaker.npz: the model's name, the MLLR transform and the speaker's statistics."""
-    statistics, transform = recordings.statistics, recordings.acoustics.transform
-    assert statistics is not None
+    choice, statistics, transform = speaker.choice, speaker.statistics, speaker.acoustics.transform
     head = json.dumps(
         {"format": FORMAT, "model": choice.name, "stand_ins": choice.stand_ins, "borrowed": choice.borrowed}
     )

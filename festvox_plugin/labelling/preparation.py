@@ -1,7 +1,7 @@
 """Get ready to align: choose the acoustic model, read the rules that were given, and read the features."""
 
-from collections.abc import Mapping, Sized
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from align.training.acoustic_models import AcousticModels
@@ -45,6 +45,11 @@ class Setup:
     user_rules: list[Rule]  # from `options.rules`, to be validated
     trusted_rules: list[Rule]  # these apply without validation
     trusted_forms: WordForms
+
+    def confined_to(self, utterances: Sequence[Utterance]) -> "Setup":
+        """Return the same settings for only some utterances of the corpus."""
+        corpus = replace(self.corpus, utterances=list(utterances))
+        return replace(self, corpus=corpus, candidates=replace(self.candidates, corpus=corpus))
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,7 +96,6 @@ def read_speech(setup: Setup, work: Work, cache: Cache) -> Speech:
             if unknown:
                 skipped[utterance.id] = f"the speaker model has no {unknown}. Build again, with this utterance."
     utterances = [utterance for utterance in corpus.utterances if utterance.id not in skipped]
-    require_utterances(utterances, corpus, skipped)
     return Speech(utterances, [sounds[utterance.id] for utterance in utterances], skipped, acoustics())
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from festvox_plugin.labelling.segments import phone_segments
 from festvox_plugin.labelling.state import LabellingState
 from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Verdict, with_edge_pauses
 from festvox_plugin.records.speech import Phones, phones_of
+from festvox_plugin.rules.rule import Rule
 from festvox_plugin.runtime.work import Work
 
 _TEMPERATURE = 24.0  # nats of margin that make odds of e to 1
@@ -24,25 +26,34 @@ _MOST_RIVALS = 5
 _FEW_UTTERANCES = 50
 
 
-def make_labels(
-    setup: Setup,
-    speech: Speech,
-    state: LabellingState,
-    work: Work,
-    *,
-    verdicts: list[Verdict],
-    suspects: Mapping[int, str],
-    changes: list[int],
-) -> Labels:
-    """Return the labels of every aligned utterance, with the record of how they were reached."""
-    corpus, options, database = setup.corpus, setup.options, setup.corpus.database
-    numbers = sorted(state.recordings.alignments)
+class Part(NamedTuple):
+    """The labels of some utterances of a database."""
+
+    utterances: Sequence[LabelledUtterance]
+    skipped: Mapping[str, str]  # why each of the others was left out, by id
+
+
+def labelled_part(setup: Setup, speech: Speech, state: LabellingState, work: Work, suspects: Mapping[int, str]) -> Part:
+    """Return the labels of every aligned utterance."""
+    database = setup.corpus.database
 
     def label(number: int) -> LabelledUtterance:
         name, sound = speech.utterances[number].id, speech.sounds[number]
         utterance = labelled(state, number, sound, database.texts[name], database.audio[name], setup.trusted_forms)
         return replace(utterance, suspect=suspects.get(number, ""))
 
+    utterances = work.map("Weighing the labels", label, sorted(state.recordings.alignments))
+    return Part(utterances, skipped_utterances(setup, speech, state))
+
+
+def make_labels(
+    setup: Setup, parts: Sequence[Part], *, rules: Sequence[Rule], verdicts: list[Verdict], changes: list[int]
+) -> Labels:
+    """Return the labels of all `parts` in the order of the database, with the record of how they were reached."""
+    corpus, options, database = setup.corpus, setup.options, setup.corpus.database
+    by_id = {utterance.id: utterance for part in parts for utterance in part.utterances}
+    analyses = [analysis for analysis in corpus.utterances if analysis.id in by_id]
+    skipped = {name: reason for part in parts for name, reason in part.skipped.items()}
     return Labels(
         database=database.root,
         settings={
@@ -52,15 +63,15 @@ def make_labels(
             "words": options.words and list(options.words),
         },
         phone_set=setup.parser.phone_set,
-        utterances=work.map("Weighing the labels", label, numbers),
-        analyses=[speech.utterances[number] for number in numbers],
-        rules=[str(rule) for rule in state.variants.rules],
+        utterances=[by_id[analysis.id] for analysis in analyses],
+        analyses=analyses,
+        rules=[str(rule) for rule in rules],
         forms=setup.trusted_forms,
         verdicts=verdicts,
         changes=changes,
-        skipped=dict(sorted(skipped_utterances(setup, speech, state).items())),
+        skipped=dict(sorted((corpus.skipped | skipped).items())),
         unknown_words=corpus.unknown_words,
-        warnings=_warnings(setup, state),
+        warnings=_warnings(setup, len(analyses)),
         read=database.summary(),
     )
 
@@ -144,8 +155,8 @@ def _share_senones(general: Aligner, canonical: Phones, realised: Phones) -> boo
     return bool(np.all(canonical_senones == realised_senones))
 
 
-def _warnings(setup: Setup, state: LabellingState) -> list[str]:
-    options, spare, utterances = setup.options, setup.corpus.database.spare, len(state.recordings.alignments)
+def _warnings(setup: Setup, utterances: int) -> list[str]:
+    options, spare = setup.options, setup.corpus.database.spare
     warnings = []
     if setup.model.remark:
         warnings.append(setup.model.remark)
@@ -161,7 +172,7 @@ def _warnings(setup: Setup, state: LabellingState) -> list[str]:
         warnings.append(f"Only {utterances} of the usual hundreds of utterances: expect few rules, and rough scores.")
     if options.variants and not setup.trusted_forms:
         warnings.append(f"{options.variants}: it gives no word any forms. Write, say: to  t uw | t ax")
-    said = {token.word for token in state.variants.tokens}
+    said = {token.word for analysis in setup.corpus.utterances for token in analysis.tokens}
     for word in options.words or ():
         if word not in said:
             warnings.append(f'"{word}" is in no prompt, so nothing was learned about it.')

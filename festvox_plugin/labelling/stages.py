@@ -1,5 +1,7 @@
 """The stages of labelling, in order."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from festvox_plugin.frontends.corpus import Corpus
@@ -7,16 +9,21 @@ from festvox_plugin.labelling.first_alignment import first_alignment
 from festvox_plugin.labelling.free_listening import Paths, listen_freely, misfits_of
 from festvox_plugin.labelling.guard import guard_database
 from festvox_plugin.labelling.methods import relabel_until_settled
-from festvox_plugin.labelling.models import format_speaker
+from festvox_plugin.labelling.models import SavedSpeaker, format_speaker
 from festvox_plugin.labelling.preparation import Pins, Setup, prepare, read_speech
-from festvox_plugin.labelling.results import make_labels
+from festvox_plugin.labelling.results import Part, labelled_part, make_labels
 from festvox_plugin.labelling.rule_stages import validate_rules, validate_user_rules
 from festvox_plugin.labelling.state import LabellingState
+from festvox_plugin.labelling.stream import label_in_batches
 from festvox_plugin.labelling.suspects import Suspects, clear_suspects, find_suspects, odd_tokens, retrain_without
-from festvox_plugin.records.labels import Labels, Verdict
+from festvox_plugin.records.labels import LabelledUtterance, Labels, Verdict
 from festvox_plugin.records.options import Options
+from festvox_plugin.records.sample import sample_of
+from festvox_plugin.rules.rule import Rule
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
+
+SAMPLE_TOKENS = 30_000  # about three hours of speech, from which models are estimated and rules are judged
 
 
 class LabelledCorpus(NamedTuple):
@@ -24,17 +31,54 @@ class LabelledCorpus(NamedTuple):
 
     labels: Labels
     speaker_model: bytes  # the content of speaker.npz
-    state: LabellingState  # holds the features of every recording, so let it go soon
+
+
+class Trained(NamedTuple):
+    """What is learned from the sample of a database, and the sample's own labels."""
+
+    speaker: SavedSpeaker
+    rules: list[Rule]
+    part: Part
+    verdicts: list[Verdict]
+    changes: list[int]  # labels changed in each iteration
+    warnings: list[str]
 
 
 def label_corpus(
-    corpus: Corpus, options: Options, work: Work, cache: Cache, pins: Pins, *, searching: bool = True
+    corpus: Corpus,
+    options: Options,
+    work: Work,
+    cache: Cache,
+    pins: Pins,
+    *,
+    searching: bool = True,
+    finished: Sequence[LabelledUtterance] = (),
 ) -> LabelledCorpus:
-    """Label each token with its realised pronunciation. Without `searching`, only the rules that were given apply."""
-    training = not options.speaker  # a saved speaker model stays as it is
+    """Label each token with its realised pronunciation: a sample while training on it, and then any others.
+
+    Args:
+        searching: whether to look for rules. If not, only those that were given apply.
+        finished: labels that `options.speaker` has already, and that are kept as they are.
+    """
     setup = prepare(corpus, options, pins)
+    if setup.speaker and finished:
+        trained = Trained(setup.speaker, setup.trusted_rules, Part(finished, {}), [], [], [])
+    else:
+        trained = train(_sample(setup), work, cache, searching=searching)[0]
+    done = {*trained.part.skipped, *(utterance.id for utterance in trained.part.utterances)}
+    others = [utterance for utterance in corpus.utterances if utterance.id not in done]
+    saved = replace(setup, speaker=trained.speaker, trusted_rules=trained.rules)
+    parts = [trained.part, *label_in_batches(saved, others, work, cache)]
+    labels = make_labels(setup, parts, rules=trained.rules, verdicts=trained.verdicts, changes=trained.changes)
+    labels.warnings += trained.warnings
+    return LabelledCorpus(labels, format_speaker(trained.speaker))
+
+
+def train(setup: Setup, work: Work, cache: Cache, *, searching: bool) -> tuple[Trained, LabellingState]:
+    """Adapt the models, validate the rules and relabel. The state holds all the features, so let it go soon."""
+    training = not setup.speaker  # a saved speaker model stays as it is
     # The model of another language would hear its own accent as the speaker's habits.
-    searching = searching and training and not options.words and not setup.model.borrowed
+    searching = searching and training and not setup.options.words and not setup.model.borrowed
     speech = read_speech(setup, work, cache)
     state = first_alignment(setup, speech, work)
     paths = listen_freely(state)
@@ -42,18 +86,25 @@ def label_corpus(
     verdicts = validate_rules(setup, state, paths, work, searching=searching)  # Agüero et al.
     if any(verdict.kept for verdict in verdicts):
         suspects = clear_suspects(state, paths, suspects)
-    changes = relabel_until_settled(state, options.method, retrain=training)  # Bennett and Black
-    labels = make_labels(setup, speech, state, work, verdicts=verdicts, suspects=suspects.reasons, changes=changes)
-    labels.warnings += warnings
-    return LabelledCorpus(labels, format_speaker(setup.model, state.recordings), state)
+    changes = relabel_until_settled(state, setup.options.method, retrain=training)  # Bennett and Black
+    part = labelled_part(setup, speech, state, work, suspects.reasons)
+    assert state.recordings.statistics is not None
+    speaker = SavedSpeaker(setup.model, state.recordings.acoustics, state.recordings.statistics)
+    return Trained(speaker, state.variants.rules, part, verdicts, changes, warnings), state
 
 
 def judge_rule_files(corpus: Corpus, options: Options, work: Work, cache: Cache) -> list[Verdict]:
     """Validate the rules of `options.rules` alone, starting from the canonical pronunciations."""
-    setup = prepare(corpus, options, {}, trust_variants=False)
+    setup = _sample(prepare(corpus, options, {}, trust_variants=False))
     state = first_alignment(setup, read_speech(setup, work, cache), work)
     _set_suspects_aside(setup, state, listen_freely(state))
     return validate_user_rules(setup, state, work)
+
+
+def _sample(setup: Setup) -> Setup:
+    utterances = setup.corpus.utterances
+    sample = sample_of(utterances, SAMPLE_TOKENS, corrected={name for name, _ in setup.pins})
+    return setup.confined_to([utterance for utterance in utterances if utterance.id in sample])
 
 
 def _set_suspects_aside(setup: Setup, state: LabellingState, paths: Paths) -> tuple[Suspects, list[str]]:

@@ -31,7 +31,7 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._bookkeeping = path / MARKER
-        self.cache = Cache(self._bookkeeping / "cache")
+        self.cache = cache_of(path)
         self._put_in_place()
         self._key, _, self._written = read_manifest(self._bookkeeping) or presumed_manifest(path)
 
@@ -146,6 +146,11 @@ class Folder:
                 (ready / MANIFEST).replace(self._bookkeeping / MANIFEST)
             shutil.rmtree(old, ignore_errors=True)
             shutil.rmtree(ready)
+
+
+def cache_of(path: Path) -> Cache:
+    """Return the cache of an output folder. Reading it needs no lock."""
+    return Cache(path / MARKER / "cache")
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """From labels to the two rule sets, their scores and their files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from festvox_plugin.guards.guarded import RuleSet
 from festvox_plugin.guards.licence import Licences, grant_licences
@@ -14,8 +14,11 @@ from festvox_plugin.predictors.scores import commonest_held_out, held_out
 from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.output import File
+from festvox_plugin.records.sample import sample_of
 from festvox_plugin.records.summary import Summary
 from festvox_plugin.runtime.work import Work
+
+SAMPLE_TOKENS = 60_000  # about six hours of speech
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +35,7 @@ class Learned:
 def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -> Learned:
     """Train both rule sets with the chosen predictor, and add their scores, accent and questions to `summary`."""
     work.report("Learning", 0, 1)
-    examples = Examples.of(labels)
+    examples = Examples.of(_sample(labels))
     licences = grant_licences(labels, examples)
     trainer = new_trainer(options.predictor, examples, options, work)
     safe_trainer = RuleSetTrainer.of(licences.safe, examples, trainer)
@@ -63,6 +66,18 @@ def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -
     # A predictor's own files are for study, so they describe all that was said.
     files += trainer.extra_outputs(trainer.train(examples.determined), summary)
     return Learned(examples, licences, safe, full, files)
+
+
+def _sample(labels: Labels) -> Labels:
+    """Return as much of a large database as predictors learn from. Transcriptions are too dear to leave any out."""
+    if labels.settings["method"] is None:
+        return labels
+    sample = sample_of(labels.analyses, SAMPLE_TOKENS, corrected=labels.uncorrected)
+    return replace(
+        labels,
+        utterances=[utterance for utterance in labels.utterances if utterance.id in sample],
+        analyses=[analysis for analysis in labels.analyses if analysis.id in sample],
+    )
 
 
 def _warn_of_options(options: Options, summary: Summary) -> None:

@@ -20,8 +20,11 @@ def correct_aligned(labels: Labels, corrections: Corrections, lasting: Collectio
     """
     earlier = _as_before(old) if old else {}
     pinned = corrections.pins().keys()
+    corrected = {name for name, _ in corrections.tokens}
     before = {}
     for utterance in labels.utterances:
+        if utterance.id not in corrected:
+            continue
         tokens = tuple(
             replace(label, status="undetermined") if (utterance.id, position) in pinned else label
             for position, label in enumerate(utterance.tokens, 1)

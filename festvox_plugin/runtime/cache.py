@@ -62,7 +62,7 @@ class Cache:
     def put(self, content: bytes, *key: object) -> None:
         """Store `content` under `key`."""
         if self._folder:
-            write_file(self._folder / self._name(key), bytes.fromhex(digest(content)) + content)
+            write_file(self._folder / self._name(key), bytes.fromhex(digest(content)), content)
 
     def prune(self) -> None:
         """Delete the entries that have not been asked for. Other files stay, since the folder may be a link."""

@@ -9,13 +9,14 @@ from pathlib import Path
 from festvox_plugin.records.errors import PostlexError
 
 
-def write_file(path: Path, content: str | bytes) -> None:
-    """Write bytes or UTF-8, so that `path` holds either its old content or all of the new."""
+def write_file(path: Path, *pieces: str | bytes) -> None:
+    """Write pieces of bytes or UTF-8, so that `path` holds either its old content or all of the new."""
     draft = path.with_name(f".{path.name[:100]}.{os.getpid()}.{threading.get_ident()}")
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(encoded(content))
+            with draft.open("wb") as file:
+                file.writelines(map(encoded, pieces))
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

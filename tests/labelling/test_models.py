@@ -12,9 +12,10 @@ from tests.speech import CONTINUOUS_MODEL
 
 
 def test_a_saved_speaker_labels_new_recordings(default_build, speech, tmp_path):
-    texts = {name: speech.texts[name] for name in ("vm-toforward", default_build.utterances()[29].id)}
+    names = {"again": default_build.utterances()[29].id, "vm-toforward": "vm-toforward"}  # an old id is not relabelled
+    texts, audio = ({new: each[old] for new, old in names.items()} for each in (speech.texts, speech.audio))
     options = Options(speaker=default_build.folder)
-    again, new = label(database_of(tmp_path, texts, speech.audio), options=options).utterances()
+    again, new = label(database_of(tmp_path, texts, audio), options=options).utterances()
     assert (tmp_path / "postlex" / "speaker.npz").read_bytes() == (default_build.folder / "speaker.npz").read_bytes()
     assert (
         sum(a.realised != b.realised for a, b in zip(again.tokens, default_build.utterances()[29].tokens, strict=True))
