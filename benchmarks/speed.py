@@ -1,6 +1,6 @@
 """CPU time and memory, as ratios to PocketSphinx's phone alignment in the same run.
 
-Usage: python -m benchmarks.speed WORK [builds scale long kills]
+Usage: python -m benchmarks.speed WORK [builds first_run scale added long kills]
 """
 
 import os
@@ -10,6 +10,8 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import Counter
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -17,18 +19,28 @@ import soundfile
 
 from benchmarks.data import DATA, bdl, database_of, run, snapshot
 from benchmarks.peer import pocketsphinx_seconds
-from festvox_plugin import Options, align
+from festvox_plugin import align
 from festvox_plugin.database.audio import read_audio
-from festvox_plugin.formats.labels_json import read_labels
-from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
-from festvox_plugin.labelling.first_alignment import first_alignment
-from festvox_plugin.labelling.preparation import prepare, read_speech
-from festvox_plugin.outputs.summary import summarise_labels
-from festvox_plugin.review.report import format_report, gather_report_audio
-from festvox_plugin.runtime.cache import Cache
-from festvox_plugin.runtime.work import Work
 
 KILLS = 20
+COPIES = 30
+_STAGES = {  # by the beginning of the step that a build reports
+    "Reading the prompts": "Festival's front end",
+    "Reading the recordings": "Audio and cepstra",
+    "First": "First alignment and MLLR",
+    "Listening freely": "The phone loop and the guard",
+    "Checking": "Suspects",
+    "Validating": "Validation and discovery",
+    "Comparing": "Validation and discovery",
+    "Merging": "Validation and discovery",
+    "Listening to": "Validation and discovery",
+    "Relabelling": "Relabelling",
+    "Weighing": "Second opinions and boundaries",
+    "Labelling the other": "The stream",
+    "Learning": "Learning and cross-validation",
+    "Testing": "Learning and cross-validation",
+    "Writing": "The report and the files",
+}
 
 
 class _Cost(NamedTuple):
@@ -37,70 +49,101 @@ class _Cost(NamedTuple):
     cpu_seconds: float  # Festival's included
     wall_seconds: float
     peak_megabytes: float
+    stages: Counter  # CPU seconds
 
 
-def _start(database, out, *flags):
-    """Start a build in a process of its own."""
+def _start(database, out, *flags, kernels=None, stderr=subprocess.DEVNULL):
+    """Start a build in a process of its own. `kernels` is a folder to cache them in, in place of the usual one."""
     command = [sys.executable, "-m", "festvox_plugin", "build", database, "--out", out, *flags]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(kernels)} if kernels else {})
+    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=stderr, env=environment, text=True)
 
 
-def _build(database, out, *flags, fresh=True):
+def _build(database, out, *flags, fresh=True, kernels=None):
     """Run a build and return its `_Cost`. If `fresh`, delete the earlier output and its cache first."""
     if fresh:
         shutil.rmtree(out, ignore_errors=True)
     start = time.monotonic()
-    _, status, usage = os.wait4(_start(database, out, *flags).pid, 0)
+    process = _start(database, out, *flags, kernels=kernels, stderr=subprocess.PIPE)
+    stages, stage = Counter(), "Start-up"
+    for step in process.stderr:
+        stages[stage] += _cpu_seconds(process.pid) - stages.total()
+        stage = next((name for beginning, name in _STAGES.items() if step.startswith(beginning)), stage)
+    _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
-    return _Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - start, usage.ru_maxrss / 1024)
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    stages[stage] += cpu_seconds - stages.total()
+    return _Cost(cpu_seconds, time.monotonic() - start, usage.ru_maxrss / 1024, stages)
 
 
-def _timed(action):
-    """Return the CPU seconds that calling `action` takes."""
-    start = time.process_time()
-    action()
-    return time.process_time() - start
+def _cpu_seconds(process):
+    """Return the CPU time so far of a process and its finished children, on Linux."""
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
 
 
 def builds(work):
-    """Time builds of bdl and one pass of relabelling against the peer, and the report against a build."""
+    """Time builds of bdl, and their stages, against the peer."""
     database, root = bdl(), DATA / "arctic-bdl"
     _build(DATA / "ljspeech", work / "warm")  # compiles the kernels
     peer = pocketsphinx_seconds(database)
     print(f"PocketSphinx {peer:.1f} s", flush=True)
     costs = {
-        "four words": _build(root, work / "speed-four", "--words", "for,to,the,a"),
-        "default, one core": _build(root, work / "speed", "--jobs", "1"),
+        "four words": _build(root, work / "speed-four", "--words", "for,to,the,a", "--jobs", "1"),
+        "default, one core": _build(root, work / "speed-one", "--jobs", "1"),
         "default, two cores": _build(root, work / "speed", "--jobs", "2"),
         "unchanged": _build(root, work / "speed", fresh=False),
     }
-    for name, (cpu, wall, peak) in costs.items():
+    for name, (cpu, wall, peak, _) in costs.items():
         print(f"{name}: {cpu:.1f} s of CPU, {cpu / peer:.2f} of the peer; {wall:.1f} s on the clock; {peak:.0f} MB")
-    options, cache = Options(), Cache(work / "speed" / ".postlex" / "cache")
-    corpus = read_corpus(database, choose_front_end(database, options), Work(), cache)
-    setup = prepare(corpus, options, {})
-    state, labels = first_alignment(setup, read_speech(setup, Work(1), cache), Work(1)), read_labels(work / "speed")
-    print(f"one pass: {_timed(lambda: state.relabel('', state.recordings.trusted())) / peer:.3f} of the peer")
-    summary = summarise_labels(labels)
-    report = _timed(lambda: format_report(labels, summary, gather_report_audio(labels, summary["words"]), None, ""))
-    print(f"report: {report / costs['default, one core'].cpu_seconds:.1%} of the build")
+    one, two, four = costs["default, one core"], costs["default, two cores"], costs["four words"]
+    is_same = snapshot(work / "speed-one") == snapshot(work / "speed")
+    print(f"two cores: {one.wall_seconds / two.wall_seconds:.2f} times as fast; the same files: {is_same}")
+    print("| Stage | Default | Four words |")
+    for stage, seconds in one.stages.items():
+        print(f"| {stage} | {seconds / peer:.3f} | {four.stages[stage] / peer:.3f} |")
+
+
+def first_run(work):
+    """Compare a build of the demo with an empty kernel cache and with a full one."""
+    root, kernels = work / "demo", work / "kernels"
+    subprocess.run([sys.executable, Path(__file__).parents[1] / "docs" / "demo.py", root], check=True)
+    shutil.rmtree(kernels, ignore_errors=True)
+    cold, warm = (_build(root, work / "speed-demo", kernels=kernels) for _ in range(2))
+    ratio = cold.wall_seconds / warm.wall_seconds
+    print(f"first run {cold.wall_seconds:.1f} s, second {warm.wall_seconds:.1f} s: {ratio:.2f} times as long")
+
+
+def _copies_of_bdl(root):
+    """Make a database of copies of bdl. Each has its own faint noise and its own text, so that no cache can help."""
+    database, noise = bdl(), np.random.default_rng(0)
+    root.mkdir(exist_ok=True)
+    for name, path in database.audio.items():
+        if (root / f"{COPIES - 1}_{name}.txt").exists():
+            continue
+        samples = read_audio(path)
+        hiss = noise.normal(0, 3e-5, len(samples) + COPIES).astype(np.float32)
+        for copy in range(COPIES):
+            soundfile.write(root / f"{copy}_{name}.flac", samples + hiss[copy : copy + len(samples)], 16000)
+            (root / f"{copy}_{name}.txt").write_text("(" * copy + database.texts[name])
+    return root
 
 
 def scale(work):
-    """Compare the cost of ten copies of bdl with that of one.
+    """Compare the cost of many copies of bdl with that of one."""
+    root = _copies_of_bdl(work / "copies")
+    one, many = _build(DATA / "arctic-bdl", work / "speed"), _build(root, work / "speed-copies")
+    ratio = many.cpu_seconds / one.cpu_seconds
+    print(f"{COPIES} times the speech: {ratio:.1f} times the CPU time, {many.peak_megabytes:.0f} MB")
+    print({stage: round(seconds) for stage, seconds in many.stages.items()})
 
-    Each copy gets its own faint noise and its own text, so that no cache can help.
-    """
-    database, root, noise = bdl(), work / "tenfold", np.random.default_rng(0)
-    root.mkdir(exist_ok=True)
-    for name, path in database.audio.items():
-        samples = read_audio(path)
-        for copy in range(10):
-            soundfile.write(root / f"{name}_{copy}.flac", samples + noise.normal(0, 3e-5, len(samples)), 16000)
-            (root / f"{name}_{copy}.txt").write_text("(" * copy + database.texts[name])
-    one, ten = _build(DATA / "arctic-bdl", work / "speed"), _build(root, work / "speed-ten")
-    ratio = ten.cpu_seconds / one.cpu_seconds
-    print(f"ten times the speech: {ratio:.1f} times the CPU time, {ten.peak_megabytes:.0f} MB")
+
+def added(work):
+    """Compare a build of bdl without its last ten recordings with adding them by `--speaker`."""
+    database, root, out = bdl(), work / "growing", work / "speed-growing"
+    first = _build(database_of(root, dict(list(database.texts.items())[:-10]), database.audio), out)
+    second = _build(database_of(root, database.texts, database.audio), out, "--speaker", out, fresh=False)
+    print(f"ten more recordings: {second.cpu_seconds / first.cpu_seconds:.2f} of the CPU time of the build")
 
 
 def long(work):
@@ -133,4 +176,4 @@ def kills(work):
 
 
 if __name__ == "__main__":
-    run(long, builds, scale, kills)
+    run(long, builds, first_run, scale, added, kills)

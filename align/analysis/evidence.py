@@ -32,8 +32,9 @@ def rule_evidence(margins: Floats, utterances: Ints) -> float:
     """
     if not len(margins):
         return 0.0
-    _, utterance_indices, token_counts = np.unique(utterances, return_inverse=True, return_counts=True)
-    ratios = np.bincount(utterance_indices, _likelihood_ratios(margins)) / token_counts
+    token_counts = np.bincount(utterances)
+    present = np.flatnonzero(token_counts)
+    ratios = np.bincount(utterances, _likelihood_ratios(margins))[present] / token_counts[present]
     log_ratios = np.log(1 - _APPLICATION_RATES + _APPLICATION_RATES * ratios).sum(axis=1)
     return float(np.logaddexp.reduce(log_ratios) - math.log(len(log_ratios)))
 

@@ -122,7 +122,7 @@ def build_database(database: Database, out: Path, options: Options, work: Work, 
 
         labelled = cached_labels(folder, keys)
         if labelled is None:
-            with compiling_meanwhile(work), work.in_thread(_import_slow_modules):
+            with compiling_meanwhile(work), work.in_thread(lambda: _import_slow_modules(learning=learning)):
                 corpus = settled_corpus(database, front_end, options, work, folder.cache)
             labelled = _label(corpus, corrections, keys, options, work, folder)
             release_memory()
@@ -173,9 +173,11 @@ def _is_from_transcriptions(folder: Path) -> bool:
     return read_labels(folder).settings["method"] is None
 
 
-def _import_slow_modules() -> None:
+def _import_slow_modules(*, learning: bool) -> None:
     for name in _SLOW_IMPORTS:
         import_module(name)
+    if learning:
+        import_module("sklearn.tree")
 
 
 @contextmanager

@@ -67,5 +67,6 @@ def read_audio(path: Path, start: float = 0.0, end: float = LONGEST_SECONDS) -> 
     if not len(channels) or not np.isfinite(channels).all() or not np.ptp(channels, axis=0).any():
         raise PostlexError(f"{path}: the recording is silent or damaged. Record it again.")
     # Mixing would cancel an inverted channel, so take the strongest.
-    samples: Floats = np.ascontiguousarray(channels[:, channels.var(axis=0).argmax()])
+    strongest = channels.var(axis=0).argmax() if channels.shape[1] > 1 else 0
+    samples: Floats = np.ascontiguousarray(channels[:, strongest])
     return samples if rate == SAMPLE_RATE else soxr.resample(samples, rate, SAMPLE_RATE)

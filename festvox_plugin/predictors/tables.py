@@ -1,6 +1,7 @@
 """The features that trees may ask about, named by the paths that Festival evaluates."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 
 from align.arrays import Ints
 from festvox_plugin.formats.scheme_source import word_features
@@ -40,7 +41,8 @@ def site_features() -> list[str]:
 
 def word_table(tokens: Sequence[Token]) -> Table:
     """Return the word-level features, with a row for each token."""
-    return {feature: column(token.features[feature] for token in tokens) for feature in word_features()}
+    rows = [token.features for token in tokens]
+    return {feature: column(map(itemgetter(feature), rows)) for feature in word_features()}
 
 
 def site_table(sites: Sites, rows: Ints, words: Table) -> Table:

@@ -32,9 +32,9 @@ Table = dict[str, Column]  # by feature
 
 def column(values: Iterable[str]) -> Column:
     """Encode one value for each row as a column. Codes follow the order of first appearance."""
-    numbers: dict[str, int] = {}
-    codes = np.array([numbers.setdefault(value, len(numbers)) for value in values], np.int32)
-    return Column(tuple(numbers), codes)
+    rows = tuple(values)
+    numbers = {value: code for code, value in enumerate(dict.fromkeys(rows))}
+    return Column(tuple(numbers), np.fromiter(map(numbers.__getitem__, rows), np.int32, len(rows)))
 
 
 def take(table: Table, rows: Ints | Bools) -> Table:

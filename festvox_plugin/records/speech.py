@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 MOST_FORMS = 50  # pronunciations that a variants file or a dictionary may list for one word
@@ -20,6 +20,7 @@ class Syllable(NamedTuple):
 Pronunciation = tuple[Syllable, ...]
 
 
+@cache
 def phones_of(pronunciation: Pronunciation) -> Phones:
     """Return the phones of a pronunciation, without its syllables and stress."""
     return tuple(phone for syllable in pronunciation for phone in syllable.phones)

@@ -78,7 +78,7 @@ class Sites:
             rows = self.ends[self.strip_of[rows]] - 1
         values, codes = self._columns[test.attribute]
         if test not in self._passing:
-            self._passing[test] = np.array([(value in test.values) == test.wanted for value in values], bool)
+            self._passing[test] = np.fromiter(map(test.values.__contains__, values), bool, len(values)) == test.wanted
         return self._passing[test][codes[rows + test.offset]]
 
     def _lay_out(

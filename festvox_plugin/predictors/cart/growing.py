@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
-from sklearn import config_context
-from sklearn.tree import DecisionTreeClassifier
 
 from align.arrays import Bools, Floats, Ints
 from festvox_plugin.predictors.cart.tree import Leaf, Node, Question, Tree
@@ -71,11 +69,15 @@ class Dataset:
             rows: The numbers of the rows to learn from.
             penalties: The bits of information that a question must gain to stay.
         """
+        from sklearn import config_context
+        from sklearn.tree import DecisionTreeClassifier
+
         leaf, bits = self._leaf(rows)
         if bits <= min(penalties):
             return [leaf] * len(penalties)
         questions, answers = self._question_matrix
-        useful = _distinct_questions(answers[:, rows])
+        of_rows = answers.take(rows, axis=1)
+        useful = _distinct_questions(of_rows)
         if not useful:
             return [leaf] * len(penalties)
         classifier = DecisionTreeClassifier(
@@ -83,7 +85,8 @@ class Dataset:
             min_impurity_decrease=min(penalties) / 2 / len(rows),
         )  # fmt: skip
         with config_context(assume_finite=True, skip_parameter_validation=True):
-            grown = classifier.fit(answers[useful][:, rows].T.astype(np.float32), self.classes.codes[rows]).tree_
+            matrix = of_rows[useful].T.astype(np.float32)
+            grown = classifier.fit(matrix, self.classes.codes[rows], check_input=False).tree_
 
         def prune(node: int, rows: Ints) -> list[_Subtree]:
             leaf, bits = self._leaf(rows)
