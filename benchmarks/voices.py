@@ -26,32 +26,34 @@ from festvox_plugin.formats.labels_json import read_labels
 from festvox_plugin.runtime.work import Work
 
 LONGEST_SECONDS = 15  # EHMM's time grows with the square of a recording's length
+MOST_TESTED = 90  # of the held-out texts
 RULES_OFF = "(set! postlex_enabled nil)"
 PROMPTS = Step("prompts", "", ("./bin/do_build", "build_prompts"), (), {"prompt-utt/{id}.utt": is_written})
 EHMM = Step("ehmm", "", ("./bin/do_build", "label"), (), {"lab/{id}.sl": is_written})
 
 
 def split(database):
-    """Return the training texts and the held-out ones: of ARCTIC 300 of set a and 100 of set b, else every fourth."""
+    """Return the training texts and the held-out ones: a part of ARCTIC, or else three quarters and the rest."""
     texts = {
         name: text
         for name, text in database.texts.items()
         if soundfile.info(database.audio[name]).duration <= LONGEST_SECONDS
     }
     if part(texts, "a"):
-        return dict(list(part(texts, "a").items())[:300]), dict(list(part(texts, "b").items())[:100])
+        set_a, set_b = (list(part(texts, letter).items()) for letter in "ab")
+        return dict(set_a[:200]), dict(set_b[:100] + set_a[200:300])
     held_out = dict(list(texts.items())[3::4])
     return {name: text for name, text in texts.items() if name not in held_out}, held_out
 
 
 def unseen(held_out, training):
-    """Return the held-out texts whose words are not those of a training text."""
+    """Return the first held-out texts whose words are not those of a training text."""
 
     def words(text):
         return tuple(re.findall(r"\w+", text.lower()))
 
     seen = set(map(words, training.values()))
-    return {name: text for name, text in held_out.items() if words(text) not in seen}
+    return dict([(name, text) for name, text in held_out.items() if words(text) not in seen][:MOST_TESTED])
 
 
 def new_directory(root, database, environment):
