@@ -22,6 +22,7 @@ _TOKENS_A_SECOND = 8  # more than anyone says; Whisper sometimes repeats itself 
 def main(language, *waves):
     """Transcribe each file that has no transcript yet."""
     torch.set_num_threads(1)
+    transformers.logging.set_verbosity_error()
     processor = transformers.WhisperProcessor.from_pretrained(WHISPER)
     model = transformers.WhisperForConditionalGeneration.from_pretrained(WHISPER).eval()
     for wave in map(Path, waves):
