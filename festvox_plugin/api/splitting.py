@@ -53,5 +53,5 @@ def _require_cuts(cuts: Sequence[Cut], omissions: Sequence[Omission], folder: Pa
     """Raise a PostlexError with the reasons, if nothing was kept."""
     if not cuts:
         of_files = [omission for omission in omissions if omission.is_of_file] or omissions
-        reasons = list(dict.fromkeys(f"\n  {omission.recording}: {omission.reason}" for omission in of_files))
+        reasons = list(dict.fromkeys(f"\n  {omission.message}" for omission in of_files))
         raise PostlexError(f"{folder}: nothing could be cut.{''.join(reasons[:_MOST_REASONS])}")

@@ -43,7 +43,7 @@ def _show_counts(written: "Split") -> None:
         minutes = sum((omission.end or 0) - (omission.start or 0) for omission in parts) / 60
         words = sum(len(omission.text.split()) for omission in parts)
         show.line(f"Left out: {minutes:.1f} minutes of speech and {words} words of text. omitted.tsv has the reasons.")
-    faults = [f"{omission.recording}: {omission.reason}" for omission in written.omissions if omission.is_of_file]
+    faults = [omission.message for omission in written.omissions if omission.is_of_file]
     show.warnings(faults[:_MOST_WARNINGS])
     if len(faults) > _MOST_WARNINGS:
         show.line(f"{len(faults) - _MOST_WARNINGS} more files are listed in omitted.tsv.")

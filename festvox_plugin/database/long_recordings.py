@@ -30,5 +30,6 @@ def advice_on_length(root: Path, recordings: Collection[Path]) -> str:
         return ""
     return (
         f"The recordings are long, such as {max(long) / 60:.1f} minutes, and each must match its text word for word. "
-        f"Put each beside its text, and cut them into sentences first: {split_command(root)}"
+        "Put each beside its text, and cut them into sentences first, with the same --espeak, --dictionary or --voice "
+        f"if any: {split_command(root)}"
     )

@@ -39,6 +39,8 @@ def divide(source: Source, script: Script, located: Located, doubts: Mapping[Phr
 
     if _is_mismatch(passages, script, located):
         reason = f"Next to none of {source.text.name} was heard in it. Check that they belong together."
+        if script.holes:
+            reason += f" Also, {len(script.holes)} of its clauses cannot be pronounced: {script.holes[0].reason}"
         return unusable(source, reason)
 
     omissions = [

@@ -105,6 +105,11 @@ class Omission:
         """Whether the reason is about a file as a whole. It then has no times."""
         return self.start is None
 
+    @property
+    def message(self) -> str:
+        """The reason, after the name of the file unless it gives that itself."""
+        return self.reason if f"{self.recording}:" in self.reason else f"{self.recording}: {self.reason}"
+
 
 @dataclass(frozen=True, slots=True)
 class Passage:
