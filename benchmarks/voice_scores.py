@@ -62,7 +62,8 @@ def speak(voice, prelude, texts, folder):
             f"(speak (Utterance Text {quote(text)}) {quote(f'{folder}/{name}.wav')})" for name, text in texts.items()
         ]
         selection = directory_voice(voice, speaking=True).selection
-        run = run_festival("\n".join([selection, scheme_source("features", "rewrite"), prelude, SPEAK, *calls]), cwd=voice)
+        program = [selection, scheme_source("features", "rewrite"), prelude, SPEAK, *calls]
+        run = run_festival("\n".join(program), cwd=voice)
         if run.complaint:
             raise SystemExit(f"{voice}: {run.complaint}")
         listing.write_text(run.output)
