@@ -44,9 +44,10 @@ def dialects(work):
         tokens = _unseen(build(record(part(bdl().texts, "a"), habit), work / f"dialect-{number}"), habit)
         affected = [planted == ours for _, stock, planted, ours in tokens if planted != stock]
         others = [planted == ours for _, stock, planted, ours in tokens if planted == stock]
+        rest = [planted == ours for word, stock, planted, ours in tokens if planted == stock and word not in FOUR]
         print(
             f"{name}: {np.mean(affected):.1%} of {len(affected)} affected words; "
-            f"{np.mean(others):.1%} of the others left alone",
+            f"{np.mean(others):.1%} of the others left alone, or {np.mean(rest):.1%} without the four words",
             flush=True,
         )
 

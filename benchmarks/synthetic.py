@@ -72,6 +72,17 @@ DIALECTS = {
   (cond ((is seg "name" '(aw)) "ow")
         ((and (is seg "name" '(z)) (ends_word seg) (not (is seg "pos_in_syl" '(0)))) "")
         ((and (is seg "name" '(s)) (begins_word seg) (is seg "n.ph_vc" '(-))) '("eh")))))""",
+    # No constant was chosen on the dialects from here on.
+    "ow>aw, final t lost, little": """
+(lex.add.entry '("little" nil (((l iy) 1) ((k ax l) 0))))
+(plant (lambda (seg)
+  (cond ((is seg "name" '(ow)) "aw")
+        ((and (is seg "name" '(t)) (ends_word seg) (not (is seg "pos_in_syl" '(0)))) ""))))""",
+    "iy>ey, initial s>sh, with": """
+(lex.add.entry '("with" nil (((m ih t) 1))))
+(plant (lambda (seg)
+  (cond ((is seg "name" '(iy)) "ey")
+        ((and (is seg "name" '(s)) (begins_word seg)) "sh"))))""",
 }
 
 

@@ -39,7 +39,9 @@ def test_an_r_that_is_lost_now_and_then_is_no_accent(speaker, voice):
 
 def test_a_general_rule_reaches_words_that_have_forms_of_their_own(speaker, voice):
     labels = speaker({"weak forms": ['"and" -> ae n'], "discovered phones": ["found-1: ae -> ay"]})
-    assert says(rule_set(labels), "Cats and bats had.", voice) == ["k ay t s", "ay n", "b ay t s", "hh ay d"]
+    spoken_in_full = says(rule_set(labels, full=True), "Cats and bats had.", voice)
+    assert spoken_in_full == ["k ay t s", "ay n", "b ay t s", "hh ay d"]
+    assert says(rule_set(labels), "Cats and bats had.", voice)[1] == "ay n d"
 
 
 def test_a_discovered_rule_that_few_words_bear_on_is_asked_about_and_not_spoken(speaker, voice):

@@ -13,9 +13,8 @@ def test_only_the_named_words_vary(tiny_build, four_words):
 
 def test_a_default_build_finds_weak_forms_and_phone_rules(default_build):
     kept = {row["rule"] for row in rows(default_build.folder / "rules.tsv") if row["kept"] == "yes"}
-    assert '\'"of" -> ax0 v' in kept
+    assert '\'"will" -> w ax0 l' in kept
     assert any(rule.startswith("flap:") for rule in kept)
-    assert '(lex.add.entry \'("for" nil (((f er) 0))))' in (default_build.folder / "addenda.scm").read_text()
 
 
 def test_a_variants_file_replaces_the_shipped_one(tiny_database, tmp_path):

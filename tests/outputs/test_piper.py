@@ -95,7 +95,7 @@ def test_a_missing_or_damaged_voice_gets_a_remedy(john, tmp_path, monkeypatch):
 
 def test_piper_csv_leads_from_the_database_to_recordings_in_any_folder_and_format(speech, four_words, tmp_path):
     names = ["day 1/a.flac", "day 1/b|c.aiff", "=2/deep/d.WAV"]
-    for name, prompt in zip(names, TINY, strict=False):
+    for name, prompt in zip(names, TINY[2:], strict=False):
         path = tmp_path / "db" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         soundfile.write(path, *soundfile.read(speech.audio[prompt]))

@@ -55,7 +55,9 @@ def test_three_corrections_go_from_the_report_to_the_labels(browser, tiny_databa
 def test_a_full_report_shows_words_trees_and_rules(browser, default_build):
     page, faults = opened(browser, default_build.folder / "report.html")
     page.fill("input[type=search]", "the")
-    page.locator("details.word summary", has_text="dh iy").first.click()
+    row = page.locator("details.word", has_text="dh iy").first
+    if row.get_attribute("open") is None:  # the word that varies most is open already
+        row.locator("summary").click()
     page.wait_for_selector("details.word[open] ul.tree >> text=If the next")
     assert page.locator("details.word[open] th", has_text="Safe set").count() > 0
     assert page.locator("#rules td", has_text="the full set").count() > 0

@@ -14,8 +14,9 @@ from festvox_plugin.records.speech import phones_of
 from tests.predictors.helpers import in_festival
 
 
-def full_phones(forms):
-    return sum(phone != "ax" for form in forms for phone in phones_of(form))
+def changed_words(forms, utterances):
+    tokens = [token for utterance in utterances for token in utterance.tokens]
+    return sum(phones_of(form) != phones_of(token.canonical) for form, token in zip(forms, tokens, strict=True))
 
 
 def with_planted_rates(examples, is_fast):
@@ -30,7 +31,8 @@ def test_the_voice_reduces_at_the_rate_at_which_the_speaker_did(examples, unseen
     changed = np.array([label.realised != label.canonical for label in examples.labels])
     predictor = with_planted_rates(examples, changed == reduces_when_fast).train(examples.determined)
     fast, slow = (replace(predictor, stretch=stretch).predict(unseen.utterances) for stretch in (0.7, 1.4))
-    assert np.sign(full_phones(slow) - full_phones(fast)) == (1 if reduces_when_fast else -1)
+    more_when_fast = changed_words(fast, unseen.utterances) - changed_words(slow, unseen.utterances)
+    assert np.sign(more_when_fast) == (1 if reduces_when_fast else -1)
     assert in_festival(predictor, unseen.texts, voice, "(Parameter.set 'Duration_Stretch 0.7)") == fast
 
 
