@@ -10,7 +10,7 @@ is below some limit, which only plenty of data can give.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from align.features.frames import CEPSTRA
 
 _PAUSE = ""  # as a neighbour
 _PARTS = 3  # equal parts of a phone, whose mean cepstra describe it
+_PART_EDGES = np.linspace(0, 1, _PARTS + 1)
 _EDGE_FRAMES = 3  # on either side of it: some contrasts, such as palatalisation, are heard in the neighbours
 _SIZE = (_PARTS + 2) * CEPSTRA + 1  # with the log of its length
 _COVARIANCE_PRIOR = 200  # examples' worth of trust in the covariance of all phones
@@ -61,24 +62,30 @@ class Contrast(NamedTuple):
         return -math.log(max(chndtr(statistic, _SIZE, self.weight * limit**2), _LEAST_CHANCE))
 
 
-def phone_examples(utterances: Iterable[AlignedUtterance]) -> dict[str, Examples]:
-    """Return the examples of each phone that occurs."""
+def phone_examples(utterances: Iterable[AlignedUtterance], only: Container[str] | None = None) -> dict[str, Examples]:
+    """Return the examples of each phone that occurs, or of `only` those."""
     groups: dict[str, dict[tuple[str, str, str], list[Floats]]] = defaultdict(lambda: defaultdict(list))
     for features, alignment, words, pronunciations in utterances:
         starts = np.flatnonzero(alignment.onsets)
         tokens, spoken = alignment.tokens[starts].tolist(), chain.from_iterable(pronunciations)
         phones = [_PAUSE, *(_PAUSE if token == NO_TOKEN else next(spoken) for token in tokens), _PAUSE]
-        for index, (token, vector) in enumerate(zip(tokens, _vectors(features, starts), strict=True)):
+        wanted = [index for index, token in enumerate(tokens) if token != NO_TOKEN]
+        if only is not None:
+            wanted = [index for index in wanted if phones[index + 1] in only]
+        if not wanted:
+            continue
+        vectors = _vectors(features, starts)
+        for index in wanted:
             left, phone, right = phones[index : index + 3]
-            if token != NO_TOKEN:
-                groups[phone][left, right, words[token]].append(vector)
-    return {
-        phone: Examples(
-            np.array([sum(vectors) / len(vectors) for vectors in by_context.values()]),
-            np.array([(left, right) for left, right, _ in by_context]),
-        )
-        for phone, by_context in sorted(groups.items())
-    }
+            groups[phone][left, right, words[tokens[index]]].append(vectors[index])
+    return {phone: _averaged(by_context) for phone, by_context in sorted(groups.items())}
+
+
+def _averaged(by_context: Mapping[tuple[str, str, str], Sequence[Floats]]) -> Examples:
+    """Return one example for each left neighbour, right neighbour and word."""
+    counts = np.array([len(vectors) for vectors in by_context.values()])
+    sums = np.add.reduceat(np.array(list(chain.from_iterable(by_context.values()))), np.cumsum(counts) - counts)
+    return Examples(sums / counts[:, None], np.array([(left, right) for left, right, _ in by_context]))
 
 
 def pooled_covariance(phones: Iterable[Examples]) -> Floats:
@@ -126,10 +133,10 @@ def nearest_contrasts(phones: Mapping[str, Examples], pooled: Floats) -> dict[tu
 
 def _vectors(features: Floats, starts: Ints) -> Floats:
     """Return (phones, _SIZE) a description of each phone of an utterance, given the frames where they start."""
-    padded = np.pad(features[:, :CEPSTRA], ((_EDGE_FRAMES + 1, _EDGE_FRAMES), (0, 0)), mode="edge")
-    sums = np.cumsum(padded, axis=0, dtype=np.float64)
-    lengths = np.diff(starts, append=len(features))
-    inner = starts[:, None] + np.rint(lengths[:, None] * np.linspace(0, 1, _PARTS + 1)).astype(int)
+    padded_frames = np.arange(-_EDGE_FRAMES - 1, len(features) + _EDGE_FRAMES)
+    sums = np.cumsum(features[:, :CEPSTRA].take(padded_frames, axis=0, mode="clip"), axis=0, dtype=np.float64)
+    lengths = np.append(starts[1:], len(features)) - starts
+    inner = starts[:, None] + np.rint(lengths[:, None] * _PART_EDGES).astype(int)
     cuts = np.column_stack([inner[:, 0] - _EDGE_FRAMES, inner, inner[:, -1] + _EDGE_FRAMES]) + _EDGE_FRAMES
     means = np.diff(sums[cuts], axis=1) / np.diff(cuts, axis=1)[:, :, None]
     return np.column_stack([means.reshape(len(starts), -1), np.log(lengths)])
@@ -138,5 +145,5 @@ def _vectors(features: Floats, starts: Ints) -> Floats:
 def _without_context(values: Floats, neighbours: NDArray[np.str_]) -> tuple[Floats, int]:
     """Regress (examples, columns) `values` on the neighbours. Return the residuals and their degrees of freedom."""
     design = np.hstack([side[:, None] == np.unique(side) for side in neighbours.T]).astype(float)
-    effects, _, rank, _ = np.linalg.lstsq(design, values, rcond=1e-8)
+    effects, _, rank, _ = np.linalg.lstsq(design.T @ design, design.T @ values, rcond=1e-10)  # the normal equations
     return values - design @ effects, len(values) - int(rank)

@@ -115,7 +115,7 @@ def _find_mergers(state: LabellingState) -> list[_Merger]:
                 continue
             if _share_heard_as(lost, kept, state) >= _CLEARLY_HEARD:
                 lost, kept = kept, lost
-        realigned = phone_examples(_aligned_as_one(state.recordings, sample, lost, kept))
+        realigned = phone_examples(_aligned_as_one(state.recordings, sample, lost, kept), only=pair)
         measured = contrast(realigned[lost], realigned[kept], pooled)
         if is_one_sound(measured):
             mergers.append(_Merger(lost, kept, measured))
@@ -175,7 +175,7 @@ def _aligned_as_one(
         if not any(lost in phones for phones in utterance.pronunciations):
             return utterance
         merged = (tuple(kept if phone == lost else phone for phone in phones) for phones in utterance.pronunciations)
-        alignment = recordings.aligner(number).align(utterance.features, [{phones: 0.0} for phones in merged])
+        alignment = recordings.own_aligner(number).align(utterance.features, [{phones: 0.0} for phones in merged])
         return utterance._replace(alignment=alignment or utterance.alignment)
 
     return recordings.map("Comparing phones", realigned, list(sample))

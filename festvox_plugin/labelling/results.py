@@ -95,7 +95,7 @@ def labelled(
         if realised not in scores:
             scores = {realised: 0.0}
         ranked = sorted(scores, key=scores.__getitem__, reverse=True)
-        indistinct = _share_senones(recordings.general, canonical, realised)
+        indistinct = canonical == realised or _share_senones(recordings.general, canonical, realised)
         labels.append(
             Label(
                 word=variants.tokens[token].word,
