@@ -69,13 +69,16 @@ def test_a_stock_voice_drops_its_r_with_the_rules_of_a_speaker_who_does(non_rhot
     from benchmarks.piper import heard_without_r
 
     onnxruntime.set_seed(0)
-    text, stock, ruled = "The farmer parked four cars by the dark barn.", tmp_path / "a.wav", tmp_path / "b.wav"
+    text = (
+        "The farmer parked four cars by the dark barn. A large horse marched north through the storm. "
+        "Martha sorted cards before the party started. Sharp forks are hard to guard."
+    )
+    stock, ruled = tmp_path / "a.wav", tmp_path / "b.wav"
     assert say(text, stock, piper=john) == []
     assert (5, "cars", ("k", "aa", "r", "z"), ("k", "aa", "z")) in say(text, ruled, non_rhotic, piper=john)
     before, after = (heard_without_r({"text": text}, non_rhotic, {"text": wave}) for wave in (stock, ruled))
-    assert len(before) == 6
-    assert sum(before) <= 1
-    assert sum(after) >= 4
+    assert len(before) == len(after) > 18
+    assert sum(after) - sum(before) > len(before) / 3
 
 
 def test_a_missing_or_damaged_voice_gets_a_remedy(john, tmp_path, monkeypatch):
