@@ -118,7 +118,8 @@ class _Judge:
         """Return how a form may be spoken, or None if it may not be."""
         old, new = phones_of(heard.canonical), phones_of(heard.pronunciation)
         is_function_word = heard.word in self._language.strong_contexts
-        weak = self._is_weak(heard)
+        is_liaison = is_function_word and new[:-1] == old and new[-1] not in self._phone_set.vowels
+        weak = self._is_weak(heard) or is_liaison
         anywhere = not is_function_word and new[-1] == old[-1]
 
         if heard.origin == "user":

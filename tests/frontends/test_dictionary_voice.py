@@ -2,7 +2,7 @@
 
 import pytest
 
-from festvox_plugin import Options, align, build, say
+from festvox_plugin import Options, align, build, learn, phonemes, say
 from tests.helpers import rows
 
 
@@ -25,6 +25,10 @@ def test_french_is_labelled_with_a_dictionary_alone(public_data, tmp_path):
     assert "\nles 1.000 ll ai\n" in (tmp_path / "map" / "lexiconp.txt").read_text()
     assert "Final ee said" in (tmp_path / "map" / "rate.svg").read_text()
     assert any("schwa" in row["rule"] and row["kept"] == "yes" for row in rows(tmp_path / "rules.tsv"))
+
+    learn(tmp_path, options=Options(jobs=1))
+    said = phonemes(["Les amis.", "Les héros.", "Prends-le."], tmp_path, format="phones")
+    assert list(said) == ["ll ai zz | aa mm ii", "ll ai | ai rr au", "pp rr an | ll ee"]
 
 
 @pytest.mark.parametrize(

@@ -69,3 +69,10 @@ def test_a_word_that_the_user_corrects_is_an_exception(speaker, voice):
 )
 def test_a_rule_is_put_in_plain_words(parser, rule, words):
     assert rule_in_words(parser.parse(rule)) == words
+
+
+def test_arent_does_not_become_ant(speaker, voice):
+    assert says(rule_set(speaker({"phone rules": NON_RHOTIC})), "They aren't married.", voice)[1:] == [
+        "aa n t",
+        "m eh . r iy d",
+    ]

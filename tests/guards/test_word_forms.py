@@ -93,3 +93,10 @@ def test_addenda_hold_only_forms_that_are_right_in_every_context(speaker):
     assert [line for line in addenda.splitlines() if line.startswith("(")] == [
         '(lex.add.entry \'("every" nil (((eh v) 1) ((r iy) 0))))'
     ]
+
+
+def test_a_shade_does_not_make_another_word(speaker, voice):
+    rules = ["flap: t -> d / {vowel r} _ #? vowel", "schwa-raising: ax -> ih"]
+    full = rule_set(speaker({"phone rules": rules}), full=True)
+    said = says(full, "Affect thirteen open cities.", voice)
+    assert said == ["ax . f eh k t", "th er . t iy n", "ow . p ih n", "s ih . d iy z"]
