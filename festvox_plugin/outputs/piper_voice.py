@@ -84,7 +84,9 @@ class PiperVoice:
         assert self.espeak
         own_forms = _espeak_forms(text, [token.word for token, _ in sentence], self.espeak)
         words = []
-        for (token, form), own in zip(sentence, own_forms, strict=True):
+        for (token, form), own_form in zip(sentence, own_forms, strict=True):
+            is_letter_a = token.word == "a" and phones_of(form) == ("ey",)  # eSpeak NG would say the article
+            own = "" if is_letter_a else own_form
             if own and self.is_american and phones_of(form) == phones_of(token.canonical):
                 words.append(own)  # the same accent, and what the voice knows best
                 continue
@@ -120,13 +122,13 @@ def _espeak_forms(text: str, words: Sequence[str], language: str) -> list[str]:
 def _in_british(word: str, canonical: str, *, is_rhotic: bool) -> str:
     """Respell a word from American symbols in British ones. `canonical` shows where it has lost an r.
 
-    A voice that `is_rhotic` has learned to say r after ɑː, ɔː and ə. So where the r is lost, it gets the nearest vowels
-    that never stood for one.
+    A voice that `is_rhotic` has learned to say r after ɑː, ɔː and ə. So where the r is lost, it gets the nearest
+    spellings that never stood for one.
     """
     if is_rhotic or word.count("ɑːɹ") == canonical.count("ɑːɹ"):
         word = re.sub("ɑː(?!ɹ)", "ɒ", word)
     if is_rhotic and word.count("ɔːɹ") < canonical.count("ɔːɹ"):
-        word = re.sub("ɔː(?!ɹ)", "oʊ", word)
+        word = re.sub("ɔː(?!ɹ)", "ɔːʊ", word)
     if is_rhotic and len(re.findall("[ɹɚ]", word)) < len(re.findall("[ɹɚ]", canonical)):
         word = word.replace("ə", "ɐ")
     if is_rhotic:

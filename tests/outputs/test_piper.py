@@ -42,11 +42,16 @@ def voice_like(tmp_path, espeak, locale, kind="espeak", symbols=None):
         ("en-us", "en_US", "text", "ðə kˈæt hˈæd fˈɔː hˈɑːt kˈɑːz ˈoʊvə ðˈɛ."),
         ("en-us", "en_US", "espeak", "ðə kˈæt hæd fˈɔː hˈɑːt kˈɑːz ˌoʊvə ðˈɛ."),
         ("en", "en_GB", "espeak", "ðə kˈat had fˈɔː hˈɒt kˈɑːz ˌəʊvə ðˈɛ."),
-        ("en", "en_US", "espeak", "ðə kˈat had fˈəʊ hˈɒt kˈɒz ˌəʊvɐ ðˈɛ."),
+        ("en", "en_US", "espeak", "ðə kˈat had fˈɔːʊ hˈɒt kˈɒz ˌəʊvɐ ðˈɛ."),
     ],
 )
 def test_phonemes_are_fitted_to_what_a_voice_was_trained_on(non_rhotic, tmp_path, espeak, locale, kind, expected):
     assert next(phonemes(SENTENCE, non_rhotic, piper=voice_like(tmp_path, espeak, locale, kind))) == expected
+
+
+def test_the_letter_a_and_a_vowel_that_has_lost_its_r_do_not_become_other_words(non_rhotic, tmp_path):
+    (line,) = phonemes("Store vitamin A.", non_rhotic, piper=voice_like(tmp_path, "en", "en_US"))
+    assert line.split()[::2] == ["stˈɔːʊ", "ˈeɪ."]
 
 
 def test_a_voice_that_cannot_say_the_phonemes_is_reported(non_rhotic, tmp_path, caplog):
