@@ -110,8 +110,8 @@ def resynthesis(voice, texts, environment):
     """Return (sentences,) distortions in dB, when a voice is given its own labels' phones and times."""
 
     def track(path):
-        rows = subprocess.check_output(["ch_track", "-c", f"2-{ORDER + 1}", "-otype", "ascii", path], text=True)
-        return np.loadtxt(rows.splitlines())
+        rows = subprocess.check_output(["ch_track", "-otype", "ascii", path], text=True)
+        return np.loadtxt(rows.splitlines())[:, 2 : ORDER + 2]  # after F0 and the energy
 
     if not (voice / "test/resynthesis/scores").exists():
         (voice / "etc/txt.done.data.test").write_text(format_prompts(texts))
