@@ -9,9 +9,10 @@ from festvox_plugin.api.writing import Output
 from festvox_plugin.database.speakers import split_by_speaker
 from festvox_plugin.frontends.corpus import choose_front_end
 from festvox_plugin.outputs.folder import open_folder
-from festvox_plugin.outputs.speakers import SPEAKERS_FILE, Difference, differences, format_differences, word_forms
+from festvox_plugin.outputs.speakers import Difference, differences, format_differences, word_forms
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath, Options
+from festvox_plugin.records.output import SPEAKERS_FILE
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.files import write_file
 from festvox_plugin.runtime.work import Progress, Work

@@ -22,6 +22,7 @@ from festvox_plugin.festvox.voice_files import (
     rule_files,
 )
 from festvox_plugin.formats.labels_json import read_labels
+from festvox_plugin.formats.text import has_byte_order_mark, read_text
 from festvox_plugin.frontends.voice import directory_voice
 from festvox_plugin.outputs.folder import open_folder
 from festvox_plugin.outputs.scheme import FULL_FILE, SAFE_FILE
@@ -46,7 +47,7 @@ def install_folder(root: Path, folder: Path, work: Work) -> list[str]:
     with open_folder(folder, work) as opened:
         labels = read_labels(folder)
         chosen_file, notes = _rules_to_install(safe_file, opened.edited())
-    rules = chosen_file.read_text("utf-8", "surrogateescape")
+    rules = _scheme_text(chosen_file)
     _require_same_prompts(root, labels)
     rule_modules = list(rule_files(root, voice, rules))
     for_flite, flite_notes = conversion_files(root, chosen_file, labels)
@@ -95,6 +96,11 @@ def uninstall(voice_directory: AnyPath) -> list[str]:
         warnings = restore_with_link(root)
         remove_compiled_rules(root)
     return warnings
+
+
+def _scheme_text(path: Path) -> str:
+    """Return a rules file as Festival can read it. Bytes that are not UTF-8 stay as they are."""
+    return read_text(path) if has_byte_order_mark(path) else path.read_text("utf-8", "surrogateescape")
 
 
 def _rules_to_install(safe_file: Path, edited: list[str]) -> tuple[Path, list[str]]:

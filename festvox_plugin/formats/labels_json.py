@@ -13,6 +13,7 @@ from festvox_plugin.formats.scheme_source import word_features
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, Uncorrected, Verdict
 from festvox_plugin.records.options import AnyPath
+from festvox_plugin.records.output import SPEAKERS_FILE
 from festvox_plugin.records.speech import PhoneSet, Token, Utterance, phones_of
 from festvox_plugin.records.version import FORMAT, check_format
 
@@ -98,7 +99,15 @@ def _audio_name(audio: Path, database: Path) -> str:
 def output_folder(path: AnyPath) -> Path:
     """Return `path`, or its postlex/ folder if it is a database that has one."""
     path = Path(path)
+    _refuse_several_speakers(path)
     return path / "postlex" if not is_output_folder(path) and is_output_folder(path / "postlex") else path
+
+
+def _refuse_several_speakers(path: Path) -> None:
+    """Raise an error if `path` was written by --by-speaker, and so only holds output folders."""
+    if (path / SPEAKERS_FILE).exists() and not is_output_folder(path):
+        for labels in sorted(path.glob(f"*/{NAME}")):
+            raise PostlexError(f"{path}: it has an output folder for each speaker. Give one, such as {labels.parent}")
 
 
 def is_output_folder(path: Path) -> bool:
@@ -111,6 +120,7 @@ def read_labels(folder: Path) -> Labels:
     try:
         data = (folder / NAME).read_bytes()
     except OSError as error:
+        _refuse_several_speakers(folder)
         is_lost = isinstance(error, FileNotFoundError) and is_output_folder(folder)
         remedy = _REBUILD if is_lost else "Give the output folder of `build` or `label`."
         raise PostlexError(f"{folder / NAME}: {error.strerror}. {remedy}") from None

@@ -16,6 +16,7 @@ _TIMES = re.compile(rf"{_TIME}\s*(?:-+ ?|[–—])>\s*{_TIME}(?:\s.*)?")  # a cu
 _LIKE_TIMES = re.compile(r"-->|^\d+:\d+:\d+[.,]\d+\s")
 _OTHER_BLOCK = re.compile(r"(?:WEBVTT|NOTE|STYLE|REGION)(?:\s|$)")
 _MARKUP = re.compile(r"<rt>.*?</rt>|</?[A-Za-z][^<>]*>|<[\d:.]+>|\{\\[^{}]*\}")
+_DIALOGUE_DASH = re.compile(r"(?m)^ *[-–—](?!\d) *")
 _LINE_BREAK = re.compile(r"<br ?/?>|\\N")
 
 
@@ -43,7 +44,7 @@ def read_subtitles(path: Path) -> list[Interval]:
             cues[-1][2].append(line)
     if not cues:
         raise PostlexError(f"{path}: there are no cues. Save it as SRT or WebVTT, or remove it.")
-    return [Interval(start, end, _plain(" ".join(text))) for start, end, text in cues]
+    return [Interval(start, end, _plain(text)) for start, end, text in cues]
 
 
 def _is_label(lines: list[str], number: int, may_be_a_name: bool) -> bool:
@@ -60,5 +61,6 @@ def _seconds(time: str) -> float:
     return round(sum(float(part) * 60.0**place for place, part in enumerate(parts)), 3)
 
 
-def _plain(text: str) -> str:
-    return " ".join(html.unescape(_MARKUP.sub("", _LINE_BREAK.sub(" ", text))).split())
+def _plain(lines: list[str]) -> str:
+    text = html.unescape(_MARKUP.sub("", _LINE_BREAK.sub("\n", "\n".join(lines))))
+    return " ".join(_DIALOGUE_DASH.sub("", text).split())

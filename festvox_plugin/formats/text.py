@@ -31,6 +31,12 @@ _LATIN_UTF8 = re.compile(rb"[\xc2-\xc5\xe0-\xf4]")  # the first byte of an accen
 _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 
 
+def has_byte_order_mark(path: Path) -> bool:
+    """Return whether a file begins with a byte-order mark, as some editors save it."""
+    with path.open("rb") as file:
+        return file.read(4).startswith((codecs.BOM_UTF8, *(mark for mark, _ in _BYTE_ORDER_MARKS)))
+
+
 def read_text(path: Path) -> str:
     """Return the text of `path` in composed Unicode, with plain spaces and line feeds."""
     try:

@@ -52,10 +52,14 @@ def export(
     notation = Notation(labels.phone_set, ipa, has_stress=labels.has_stress(), espeak=labels.settings.get("espeak"))
     tag = notation.language_tag(language)
     sentences = [notation.stressed(sentence) for sentence in _labelled_sentences(examples)]
-    speech = notation.ssml(_predicted_sentences(Path(texts), folder, labels) if texts else sentences, tag)
+    prompts = [utterance.text for utterance in examples.utterances]
+    if texts:
+        speech = notation.ssml(*_predicted_sentences(Path(texts), folder, labels), tag)
+    else:
+        speech = notation.ssml(prompts, sentences, tag)
 
     files: dict[str, str | bytes] = {
-        "lexicon.pls": format_pls([utterance.text for utterance in examples.utterances], sentences, notation.ipa, tag),
+        "lexicon.pls": format_pls(prompts, sentences, notation.ipa, tag),
         "speech.ssml": etree.tostring(speech, encoding="UTF-8", xml_declaration=True, pretty_print=True),
         "sphinx.dict": "".join(_sphinx_lines(_lexicon(sentences), english=notation.english)),
         "piper.csv": format_piper_csv(labels, examples.utterances, map(notation.piper, sentences)),
@@ -90,15 +94,15 @@ def _lexicon(sentences: Sequence[Sentence]) -> dict[str, list[Pronunciation]]:
     }
 
 
-def _predicted_sentences(path: Path, folder: Path, labels: Labels) -> list[Sentence]:
-    """Return the sentences in the file `path` as the rules in `folder` would say them."""
+def _predicted_sentences(path: Path, folder: Path, labels: Labels) -> tuple[list[str], list[Sentence]]:
+    """Return the texts in the file `path`, and each as the rules in `folder` would say it."""
     voice, texts = voice_for_labels(labels, None), read_sentences(path)
     prelude = rules_prelude(folder, voice)
     stock, _ = analyse(texts, voice, Work(), prelude="")
     ruled, failed = analyse(texts, voice, Work(), prelude=prelude)
     for name, reason in failed.items():
         raise PostlexError(f"{path}: {name}: {reason}")
-    return [
+    return [texts[utterance.id] for utterance in stock], [
         [(old, new.canonical) for old, new in zip(before.tokens, after.tokens, strict=True)]
         for before, after in zip(stock, ruled, strict=True)
     ]

@@ -10,7 +10,7 @@ from lxml import etree
 
 from festvox_plugin.formats.ipa import ipa_table, to_ipa
 from festvox_plugin.formats.stress import with_listed_stress, with_main_stress
-from festvox_plugin.outputs.pls import Sentence
+from festvox_plugin.outputs.pls import Sentence, as_written
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import PhoneSet, Pronunciation, Token, phones_of
@@ -62,14 +62,18 @@ class Notation:
         word = to_ipa(with_main_stress(token, form, self.vowels), table, self.vowels, espeak=True)
         return unicodedata.normalize("NFD", word).translate(_FOR_PIPER)
 
-    def ssml(self, sentences: Sequence[Sentence], language: str) -> etree.Element:
-        """Return SSML in which only the words that differ from the dictionary are marked."""
+    def ssml(self, texts: Sequence[str], sentences: Sequence[Sentence], language: str) -> etree.Element:
+        """Return SSML in which only the words that differ from the dictionary are marked.
+
+        Words keep the capitals and accents that they have in `texts`, since the next synthesiser must tell US from us.
+        """
         root = etree.Element(f"{{{_SSML}}}speak", {"version": "1.1", _LANG: language}, {None: _SSML})
-        for sentence in map(self.stressed, sentences):
+        for text, sentence in zip(texts, map(self.stressed, sentences), strict=True):
+            spellings = as_written([token.word for token, _ in sentence], text)
             node = etree.SubElement(root, f"{{{_SSML}}}s")
             node.text = ""
             for position, (token, form) in enumerate(sentence, 1):
-                word = "".join(filter(str.isprintable, token.word))
+                word = "".join(filter(str.isprintable, spellings[position - 1]))
                 after = punctuation(token) + (" " if position < len(sentence) else "")
                 if phones_of(form) != phones_of(token.canonical):
                     marked = etree.SubElement(node, f"{{{_SSML}}}phoneme", alphabet="ipa", ph=self.ipa(form))

@@ -5,10 +5,9 @@ from contextlib import closing
 
 from lxml import etree
 
-from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.outputs.piper_voice import PiperVoice
 from festvox_plugin.outputs.pronouncing import Pronouncer, build_of
-from festvox_plugin.outputs.speaking import rules_file
+from festvox_plugin.outputs.speaking import loading, rules_file
 from festvox_plugin.records.errors import PostlexError
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.speech import phones_of
@@ -58,11 +57,11 @@ def phonemes(
             return " | ".join(" ".join(phones_of(form)) for _, form in sentence)
         widened = notation.with_phones(pronouncer.phone_set)
         if format == "ssml":
-            return str(etree.tostring(widened.ssml([sentence], tag), encoding="unicode"))
+            return str(etree.tostring(widened.ssml([line], [sentence], tag), encoding="unicode"))
         return piper_voice.phonemes(line, sentence, widened) if piper_voice else widened.piper(sentence)
 
     def answers() -> Iterator[str]:
-        with closing(Pronouncer(build.front_end, f"(load {quote(str(file))})")) as pronouncer:
+        with closing(Pronouncer(build.front_end, loading(file))) as pronouncer:
             for number, line in enumerate(lines.splitlines() if isinstance(lines, str) else lines, 1):
                 try:
                     yield answer(line, pronouncer)

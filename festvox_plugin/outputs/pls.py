@@ -38,7 +38,7 @@ def format_pls(
     """Return the lexicon of `sentences`, whose prompts are `texts`. Each word's commonest form is preferred."""
     by_word: dict[str, dict[str, _Lexeme]] = defaultdict(dict)
     for text, sentence in zip(texts, sentences, strict=True):
-        spellings = _as_written([token.word for token, _ in sentence], text)
+        spellings = as_written([token.word for token, _ in sentence], text)
         for (token, form), spelling in zip(sentence, spellings, strict=True):
             lexeme = by_word[token.word].setdefault(spelling, _Lexeme([spelling]))
             lexeme.canonicals.add(phones_of(token.canonical))
@@ -55,13 +55,21 @@ def format_pls(
     return bytes(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
 
 
-def _as_written(words: list[str], text: str) -> list[str]:
-    """Return `words` as `text` spells them, with its capitals and accents. One that it lacks stays as it is."""
+def as_written(words: list[str], text: str) -> list[str]:
+    """Return `words` as `text` spells them, with its capitals and accents. One that it lacks stays as it is.
+
+    A letter that the front end took from an abbreviation becomes a capital.
+    """
     written = _WRITTEN_WORD.findall(text.lower() if text.isupper() and " " in text else text)
     matcher = SequenceMatcher(None, list(map(_folded, words)), list(map(_folded, written)), autojunk=False)
-    spellings = list(words)
-    for start, written_start, count in matcher.get_matching_blocks():
-        spellings[start : start + count] = written[written_start : written_start + count]
+    spellings = []
+    for kind, start, end, written_start, written_end in matcher.get_opcodes():
+        there = written[written_start:written_end]
+        if kind == "equal":
+            spellings += there
+        else:
+            letters = set("".join(there).lower())
+            spellings += [word.upper() if word in letters else word for word in words[start:end]]
     return spellings
 
 

@@ -8,8 +8,6 @@ from typing import NamedTuple
 from festvox_plugin.formats.spreadsheet import format_table
 from festvox_plugin.records.labels import LabelledUtterance
 
-SPEAKERS_FILE = "speakers.tsv"
-
 Forms = Counter[str]  # phones, separated by spaces -> tokens
 
 

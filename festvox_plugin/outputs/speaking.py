@@ -3,11 +3,13 @@
 import tempfile
 from collections.abc import Sequence
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from festvox_plugin.formats.labels_json import NAME, output_folder, read_labels
 from festvox_plugin.formats.sexpr import quote
+from festvox_plugin.formats.text import has_byte_order_mark, read_text
 from festvox_plugin.frontends.analysis import analyse, speakable
 from festvox_plugin.frontends.festival import run_festival
 from festvox_plugin.frontends.voice import (
@@ -26,6 +28,8 @@ from festvox_plugin.records.speech import Phones, phones_of
 from festvox_plugin.runtime.files import write_file
 from festvox_plugin.runtime.notices import notify
 from festvox_plugin.runtime.work import Work
+
+_advise_once = cache(notify)
 
 
 class Change(NamedTuple):
@@ -178,12 +182,20 @@ def rules_file(rules: AnyPath, *, full: bool = False) -> Path:
     return path.resolve()
 
 
+def loading(rules: Path) -> str:
+    """Return the Scheme that loads a rules file, even one that an editor has saved as Festival cannot read it."""
+    if has_byte_order_mark(rules):
+        _advise_once(f"Before you load {rules} in Festival yourself, save it as UTF-8 with no byte-order mark.")
+        return read_text(rules)
+    return f"(load {quote(str(rules))})"
+
+
 def rules_prelude(rules: AnyPath | None, voice: Voice, style: float | None = None, stretch: float | None = None) -> str:
     """Return the Scheme that loads `rules` and sets `style` and `stretch`, once all three have been checked."""
     _check_manner(rules, style, stretch)
     lines = []
     if rules:
-        lines.append(f"(load {quote(str(rules_file(rules)))})")
+        lines.append(loading(rules_file(rules)))
         complaint = run_festival(f"{voice.selection}\n{lines[0]}", cwd=voice.directory).complaint
         if complaint:
             raise PostlexError(

@@ -1,6 +1,7 @@
 """Pair the long recordings of a folder with their texts."""
 
 import os
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,15 +19,19 @@ _TEXT_SUFFIXES = (*TIMED_SUFFIXES, ".txt", ".lab")  # best first
 _UNREADABLE_SUFFIXES = (".m4a", ".m4b", ".mp4", ".aac", ".wma", ".webm", ".mkv")
 _NOTES = ("readme", "license", "licence", "copying")
 _LAYOUT = "Put each recording beside a .txt, .TextGrid, .srt or .vtt of the same name."
+_LANGUAGE_TAG = re.compile(r"\.[a-z]{2,3}([-_]\w+)?$")
+
+_Namesakes = dict[tuple[Path, str], list[Path]]  # the files of each folder and stem
 
 
 def find_sources(folder: Path) -> tuple[list[Source], list[Omission]]:
     """Return each recording in or under `folder` that has a text beside it, and an omission for each file left over."""
     if not folder.is_dir():
         raise PostlexError(f"{folder}: {'not a folder' if folder.exists() else 'not found'}. {_LAYOUT}")
-    namesakes = defaultdict(list)
+    namesakes: _Namesakes = defaultdict(list)
     for path in _files(folder):
         namesakes[path.parent, unicodedata.normalize("NFC", path.stem).casefold()].append(path)
+    _join_tagged_subtitles(namesakes)
 
     sources, omissions = [], []
     for paths in namesakes.values():
@@ -44,6 +49,17 @@ def find_sources(folder: Path) -> tuple[list[Source], list[Omission]]:
     if not sources:
         raise PostlexError(f"{folder}: no recording here has a text. {_LAYOUT}")
     return sources, omissions
+
+
+def _join_tagged_subtitles(namesakes: _Namesakes) -> None:
+    """Give NAME.en.vtt to the recording NAME, unless that has a text already or subtitles in several languages."""
+    tagged = defaultdict(list)
+    for (parent, stem), paths in namesakes.items():
+        if _LANGUAGE_TAG.search(stem) and len(_with_suffixes(paths, (".srt", ".vtt"))) == len(paths):
+            tagged[parent, _LANGUAGE_TAG.sub("", stem)].append((parent, stem))
+    for name, (first, *others) in tagged.items():
+        if name in namesakes and not others and not _with_suffixes(namesakes[name], _TEXT_SUFFIXES):
+            namesakes[name] += namesakes.pop(first)
 
 
 def _with_suffixes(paths: list[Path], suffixes: Sequence[str]) -> list[Path]:

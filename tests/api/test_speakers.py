@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from festvox_plugin import build_by_speaker
+from festvox_plugin import PostlexError, build_by_speaker, export
 from festvox_plugin.cli import show
 from festvox_plugin.outputs.speakers import differences
 from tests.database.corpora import lay_out
@@ -30,6 +30,8 @@ def test_each_speaker_is_built_apart_and_one_that_fails_stops_no_other(speech, t
     printed = capsys.readouterr().out
     assert "max was not built" in printed
     assert table[0]["kim"] in printed
+    with pytest.raises(PostlexError, match=r"an output folder for each speaker. Give one, such as .*/kim"):
+        export(tmp_path / "postlex")
 
 
 def test_the_words_that_differ_most_surely_come_first():

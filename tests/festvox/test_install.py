@@ -109,6 +109,15 @@ def test_a_mark_that_was_not_read_aloud_is_no_change_of_a_prompt(root):
     assert (root / "prompt-utt" / f"{FIRST_ID}.utt").exists()
 
 
+def test_rules_that_were_saved_as_utf_16_are_installed_as_festival_reads_them(root):
+    install(root)
+    installed = root / "festvox" / "a_us_b_postlex.scm"
+    clean, path = installed.read_bytes(), root / "postlex" / "postlex-full.scm"
+    path.write_text(path.read_text("utf-8"), "utf-16")
+    install(root)
+    assert installed.read_bytes().split() == clean.split()
+
+
 def test_uninstall_restores_the_directory_byte_for_byte(root):
     before, folders = snapshot(root), set(root.iterdir())
     install(root)

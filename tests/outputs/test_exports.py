@@ -34,7 +34,7 @@ def test_exports_fit_their_specifications_and_their_consumers(default_build, tmp
 
     speak = etree.parse(ssml).getroot()
     assert (speak.tag, speak.get("version")) == (f"{SSML}speak", "1.1")
-    assert "".join(speak[0].itertext()).startswith("login incorrect. please enter your agent number")
+    assert "".join(speak[0].itertext()).startswith("Login incorrect. Please enter your agent number")
     assert {(each.text, each.get("ph")) for each in speak.iter(f"{SSML}phoneme")} >= {("for", "fɚ")}
 
     decoder = Decoder(lm=None, dict=str(sphinx), loglevel="FATAL")
@@ -49,7 +49,7 @@ def test_exports_fit_their_specifications_and_their_consumers(default_build, tmp
 def test_new_sentences_are_exported_as_the_rules_say_them(default_build, tmp_path):
     (tmp_path / "t").write_text("The end was <near>\n")
     speak = etree.parse(export(default_build.folder, tmp_path, texts=tmp_path / "t")[1]).getroot()
-    assert (speak[0][0].text, speak[0][0].get("ph")) == ("the", "ði")
+    assert (speak[0][0].text, speak[0][0].get("ph")) == ("The", "ði")
     assert "near" in "".join(speak.itertext())
 
 

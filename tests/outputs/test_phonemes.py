@@ -45,7 +45,7 @@ def test_the_three_formats(non_rhotic):
     assert said("phones")[0].startswith("ay | ah n d ax s t ae n d | ")
     ssml, *wordless = said("ssml")
     marked = {node.text: node.get("ph") for node in etree.fromstring(ssml).iter("{*}phoneme")}
-    assert (marked["understand"], marked["far"], "i" in marked) == ("ˌʌndəˈstænd", "ˈfɑː", False)
+    assert (marked["understand"], marked["far"], "I" in marked) == ("ˌʌndəˈstænd", "ˈfɑː", False)
     assert wordless == ["", ""]
 
 
@@ -118,3 +118,15 @@ def test_bad_arguments_are_refused_before_any_line_is_read(tiny_output):
     (tiny_output / "postlex.scm").write_text("(nonsense)")
     with pytest.raises(PostlexError, match=r"cannot load .* run `learn` again"):
         list(phonemes([], tiny_output))
+
+
+def test_ssml_keeps_the_capitals_that_tell_words_apart(tiny_output):
+    (line,) = phonemes("Polish FBI men told us, not US men.", tiny_output, format="ssml")
+    assert "".join(etree.fromstring(line).itertext()) == "Polish F B I men told us, not US men."
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_rules_that_an_editor_saved_with_a_byte_order_mark_are_spoken(non_rhotic, encoding):
+    path = non_rhotic / "postlex.scm"
+    path.write_text(path.read_text("utf-8"), encoding, newline="\r\n")
+    assert list(phonemes("car", non_rhotic, format="phones")) == ["k aa"]

@@ -76,3 +76,11 @@ def test_a_failure_gives_its_cause_and_leaves_no_folder(subtitled, tmp_path):
     with pytest.raises(PostlexError, match=r"talk\.srt:2: this cue ends before it starts"):
         split(subtitled, tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_downloaded_subtitles_have_a_language_in_their_name_and_dashes_before_speakers(subtitled, tmp_path):
+    for path in subtitled.iterdir():
+        if path.suffix != ".wav":
+            path.unlink()
+    (subtitled / "talk.en-GB.vtt").write_text("WEBVTT\n\n00:01.000 --> 00:03.000\n- How cold?\n<i>- Very,</i>\n-5.\n")
+    assert _spans(split(subtitled, tmp_path / "out")) == [(1.0, 3.0, "How cold? Very, -5.")]

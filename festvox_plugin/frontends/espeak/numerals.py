@@ -19,14 +19,22 @@ def spellings(numeral: str, tag: str) -> list[str]:
     found: list[str] = []
     if re.fullmatch(r"\d{1,3}([., ]\d{3})+|\d+", numeral):
         found += _spelled(engine, re.sub(r"\D", "", numeral), FormatPurpose.CARDINAL)
-    if re.fullmatch(r"[\d ]+[.,]\d+", numeral):
-        found += _spelled(engine, numeral.replace(" ", "").replace(",", "."), FormatPurpose.CARDINAL)
+    if decimal := re.fullmatch(r"(\d+)[.,](\d+)", numeral.replace(" ", "")):
+        found += _spelled(engine, f"{decimal[1]}.{decimal[2]}", FormatPurpose.CARDINAL)
+        found += _with_whole_fraction(engine, decimal[1], decimal[2])
     if ordinal := re.fullmatch(r"(\d+)-?[^\W\d]{1,4}", numeral):
         found += _spelled(engine, ordinal[1], FormatPurpose.ORDINAL)
     for pattern in (r"\d+|[^\W\d]+", r"[1-9]\d*|0|[^\W\d]+", r"\d|[^\W\d]+"):  # in groups, or digit by digit
         parts = re.findall(pattern, numeral)
         found.append(" ".join(_cardinal(engine, part) if part.isdecimal() else part for part in parts))
     return list(dict.fromkeys(found))
+
+
+def _with_whole_fraction(engine: RbnfEngine, whole: str, fraction: str) -> list[str]:
+    """Return spellings in which the digits after the point are one number, as in "deux virgule vingt-cinq"."""
+    after = " ".join(_cardinal(engine, part) for part in re.findall(r"0|[1-9]\d*", fraction))
+    with_one_digit = _spelled(engine, f"{whole}.5", FormatPurpose.CARDINAL)
+    return [f"{text.rpartition(' ')[0]} {after}" for text in with_one_digit if " " in text]
 
 
 def _cardinal(engine: RbnfEngine, digits: str) -> str:

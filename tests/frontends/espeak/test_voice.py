@@ -65,3 +65,8 @@ def test_an_unknown_language_lists_near_ones(wanted, near):
 def test_a_voice_and_espeak_are_refused_together():
     with pytest.raises(PostlexError, match="Choose one"):
         Options(voice="kal_diphone", espeak="fr")
+
+
+def test_decimals_are_written_as_they_are_read():
+    words = [token.word for token in corpus_of("2,25 et 3,50", espeak="fr").utterances[0].tokens]
+    assert words == ["deux", "virgule", "vingt-cinq", "et", "trois", "virgule", "cinquante"]
