@@ -82,7 +82,7 @@ def train(setup: Setup, work: Work, cache: Cache, *, searching: bool) -> tuple[T
     speech = read_speech(setup, work, cache)
     state = first_alignment(setup, speech, work)
     paths = listen_freely(state)
-    suspects, warnings = _set_suspects_aside(setup, state, paths)
+    suspects, warnings = _set_suspects_aside(setup, state, paths, searching=searching)
     verdicts = validate_rules(setup, state, paths, work, searching=searching)  # Agüero et al.
     if any(verdict.kept for verdict in verdicts):
         suspects = clear_suspects(state, paths, suspects)
@@ -97,7 +97,7 @@ def judge_rule_files(corpus: Corpus, options: Options, work: Work, cache: Cache)
     """Validate the rules of `options.rules` alone, starting from the canonical pronunciations."""
     setup = _sample(prepare(corpus, options, {}, trust_variants=False))
     state = first_alignment(setup, read_speech(setup, work, cache), work)
-    _set_suspects_aside(setup, state, listen_freely(state))
+    _set_suspects_aside(setup, state, listen_freely(state), searching=False)
     return validate_user_rules(setup, state, work)
 
 
@@ -107,11 +107,13 @@ def _sample(setup: Setup) -> Setup:
     return setup.confined_to([utterance for utterance in utterances if utterance.id in sample])
 
 
-def _set_suspects_aside(setup: Setup, state: LabellingState, paths: Paths) -> tuple[Suspects, list[str]]:
+def _set_suspects_aside(
+    setup: Setup, state: LabellingState, paths: Paths, *, searching: bool
+) -> tuple[Suspects, list[str]]:
     """Refuse a database whose texts do not fit it. Else distrust its suspects, and return them with any warnings."""
     misfits = misfits_of(state, paths, paths)
     wrong, warnings = guard_database(setup, state, paths, misfits)
-    suspects = find_suspects(state, misfits, wrong)
+    suspects = find_suspects(state, misfits, wrong, before_rules=searching and state.recordings.acoustics.pretrained)
     if not setup.speaker:
         retrain_without(state, suspects.reasons)
         state.odd_tokens = odd_tokens(state, misfits, suspects)

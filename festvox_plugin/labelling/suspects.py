@@ -23,6 +23,7 @@ _USUAL = 12.0  # nats: the worst stretch of a clean sentence. Where the median i
 _GATE = 15.0  # below this, no word is worth dropping
 _WIDE_GATE = 25.0  # and below this, none is worth adding or swapping, which is slower
 _BAR = 207.0  # for the worst stretch and the gain of rewording
+_BEFORE_RULES = 1.55  # how many times worse the typical stretch is before the speaker's rules are found than after
 _GAIN_WEIGHT = 1.33  # of the gain of rewording, against the worst stretch
 _ODD_SHARE = 0.5  # of a word's tokens, that must fit badly for the lexicon to be at fault
 _WRONG_TEXT = "the audio says other words than the prompt. Listen, and mend the prompt."
@@ -33,19 +34,25 @@ class Suspects(NamedTuple):
 
     reasons: dict[int, str]
     scale: float  # how much worse than clean speech the database's typical utterance fits; at least 1
+    final_scale: float  # the same, as it is expected to be once all rules are in
 
 
-def find_suspects(state: LabellingState, misfits: Mapping[int, Floats], wrong: Collection[int]) -> Suspects:
+def find_suspects(
+    state: LabellingState, misfits: Mapping[int, Floats], wrong: Collection[int], *, before_rules: bool = False
+) -> Suspects:
     """Flag the utterances that stand out from the rest, and those that are `wrong` by the guard's absolute bar.
 
     Args:
         misfits: by utterance, (frames,) nats by which its alignment fits worse than the phone loop.
+        before_rules: whether the speaker's rules are still to be found. They will explain much of the typical
+            misfit, so that must not raise the bar.
     """
     reasons = {number: _WRONG_TEXT for number in wrong if not _is_vouched_for(state, number)}
     others = {number: misfit for number, misfit in misfits.items() if number not in reasons}
     stretches = [worst_stretch(misfit, _ALLOWANCE) for misfit in others.values()]
     scale = max(float(np.median([*stretches, _USUAL, _USUAL])) / _USUAL, 1.0)
-    return Suspects(reasons | _examine(state, others, scale), scale)
+    final_scale = max(scale / _BEFORE_RULES, 1.0) if before_rules else scale
+    return Suspects(reasons | _examine(state, others, scale, _BAR * final_scale), scale, final_scale)
 
 
 def clear_suspects(state: LabellingState, paths: Paths, suspects: Suspects) -> Suspects:
@@ -59,7 +66,8 @@ def clear_suspects(state: LabellingState, paths: Paths, suspects: Suspects) -> S
         if mean_misfit(paths[number], state.recordings.alignments[number], misfits[number]) > WRONG_MISFIT
     }
     others = {number: misfit for number, misfit in misfits.items() if number not in wrong}
-    remaining = Suspects(wrong | _examine(state, others, suspects.scale), suspects.scale)
+    scale = suspects.final_scale
+    remaining = suspects._replace(reasons=wrong | _examine(state, others, scale, _BAR * scale))
     retrain_without(state, remaining.reasons)
     return remaining
 
@@ -101,8 +109,8 @@ def _is_vouched_for(state: LabellingState, number: int) -> bool:
     return state.pinned.issuperset(state.tokens_of(number))
 
 
-def _examine(state: LabellingState, misfits: Mapping[int, Floats], scale: float) -> dict[int, str]:
-    """Return the reason for each utterance of `misfits` that is flagged.
+def _examine(state: LabellingState, misfits: Mapping[int, Floats], scale: float, bar: float) -> dict[int, str]:
+    """Return the reason for each utterance of `misfits` that scores `bar` nats or more.
 
     An utterance scores its worst stretch of misfit, plus the log-likelihood that rewording the prompt there gains.
     """
@@ -115,12 +123,12 @@ def _examine(state: LabellingState, misfits: Mapping[int, Floats], scale: float)
         alignment = recordings.alignments[number]
         worst = worst_token(alignment, misfits[number])
         score = stretches[number]
-        if score < _BAR * scale:
+        if score < bar:
             spoken = recordings.aligner(number), recordings.features[number], alignment
             score += _GAIN_WEIGHT * rewording_gain(*spoken, worst, common if score > _WIDE_GATE * scale else [])
         word = state.variants.tokens[state.first_token[number] + worst].word
         reason = f'the audio does not match the prompt near word {worst + 1}, "{word}". Listen, and mend the prompt.'
-        return reason if score >= _BAR * scale else ""
+        return reason if score >= bar else ""
 
     doubtful = [number for number, stretch in stretches.items() if stretch > _GATE * scale]
     doubtful = [number for number in doubtful if not _is_vouched_for(state, number)]
