@@ -1,6 +1,6 @@
 """Find the discovered substitutions that only the general model hears, because the speaker keeps the two phones apart.
 
-An Australian's "mail" is nearer to the model's `ay` than to its `ey`, and so is labelled with `ay`. But it is not her
+An Australian's "mail" is nearer to the model's `ay` than to its `ey`, and so is labelled with `ay`. But it is not his
 "mile", and a voice that said it so would say another word.
 """
 
