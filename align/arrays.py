@@ -52,6 +52,11 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def brief_kernel(function: Function) -> Function:
+    """Compile a lean kernel that keeps the GIL. It suits one that is done sooner than a waiting thread can wake."""
+    return _compile(function, _nrt=False, nogil=False)
+
+
 def inner_kernel(function: Function) -> Function:
     """Compile a lean kernel that only other kernels call. It is cached as a part of them."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_NUMBA_OPTIONS)(function))
@@ -71,10 +76,11 @@ def is_cached(compiled: Any) -> bool:
 
 def _compile(function: Function, **options: bool) -> Function:
     function.__qualname__ += f"_{_SHARED_CHECKSUM:x}"  # names the cache file
+    settings = _NUMBA_OPTIONS | options
     try:
-        compiled = numba.njit(cache=True, **_NUMBA_OPTIONS, **options)(function)
+        compiled = numba.njit(cache=True, **settings)(function)
     except RuntimeError:  # Numba can write neither beside the source nor in the home folder
-        compiled = numba.njit(cache=_cache_in_temporary_folder(), **_NUMBA_OPTIONS, **options)(function)
+        compiled = numba.njit(cache=_cache_in_temporary_folder(), **settings)(function)
     return cast(Function, compiled)
 
 

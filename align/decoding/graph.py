@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from align.arrays import Bools, Floats, Ints, inner_kernel, lean_kernel
+from align.arrays import Bools, Floats, Ints, brief_kernel, inner_kernel
 from align.models.mdef import ALONE, FIRST, INSIDE, LAST, STATES
 from align.models.tying import PAUSE
 
@@ -76,7 +76,7 @@ def empty_graph(nodes: int, arcs: int) -> Graph:
     )
 
 
-@lean_kernel
+@brief_kernel
 def _fill_graph(
     lattice: Lattice, triphones: Ints, plain: Ints, junctions: Ints, nodes: Ints, graph: Graph
 ) -> tuple[int, int]:

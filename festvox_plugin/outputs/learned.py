@@ -1,5 +1,6 @@
 """From labels to the two rule sets, their scores and their files."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from festvox_plugin.guards.guarded import RuleSet
@@ -15,10 +16,13 @@ from festvox_plugin.records.labels import Labels
 from festvox_plugin.records.options import Options
 from festvox_plugin.records.output import File
 from festvox_plugin.records.sample import sample_of
+from festvox_plugin.records.speech import phones_of
 from festvox_plugin.records.summary import Summary
 from festvox_plugin.runtime.work import Work
 
 SAMPLE_TOKENS = 60_000  # about six hours of speech
+
+SpokenForms = dict[str, list[tuple[str, int, int]]]  # word -> phones, tokens in the safe set, and in the full
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +33,7 @@ class Learned:
     licences: Licences
     safe: RuleSet
     full: RuleSet
+    spoken_forms: SpokenForms  # in the database's own prompts
     files: list[File]
 
 
@@ -43,7 +48,10 @@ def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -
     safe, full = safe_trainer.train(examples.determined), full_trainer.train(examples.determined)
     work.report("Learning", 1, 1)
 
-    predicted = held_out(examples, full_trainer, work).predicted
+    with work.in_fork(lambda: _spoken_forms(examples, safe, full)) as spoken:
+        predicted = held_out(examples, full_trainer, work).predicted
+        unguarded = trainer.train(examples.determined)
+        spoken_forms = spoken()
     commonest = commonest_held_out(examples)
     add_scores(summary, examples, predicted, commonest)
     add_accent_and_questions(summary, licences)
@@ -64,8 +72,22 @@ def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -
         ("predictions.tsv", format_predictions(examples, predicted, commonest)),
     ]
     # A predictor's own files are for study, so they describe all that was said.
-    files += trainer.extra_outputs(trainer.train(examples.determined), summary)
-    return Learned(examples, licences, safe, full, files)
+    files += trainer.extra_outputs(unguarded, summary)
+    return Learned(examples, licences, safe, full, spoken_forms, files)
+
+
+def _spoken_forms(examples: Examples, safe: RuleSet, full: RuleSet) -> SpokenForms:
+    """Run both sets on the prompts of `examples`, and count each word's forms, the commonest first."""
+    variants = examples.variants
+    counts = []
+    for rule_set in (safe, full):
+        pairs = zip(variants.tokens, rule_set.predict(variants.utterances), strict=True)
+        counts.append(Counter((token.word, " ".join(phones_of(form))) for token, form in pairs))
+    by_safe, by_full = counts
+    forms = defaultdict(list)
+    for (word, phones), _ in (by_safe + by_full).most_common():
+        forms[word].append((phones, by_safe[word, phones], by_full[word, phones]))
+    return dict(forms)
 
 
 def _sample(labels: Labels) -> Labels:

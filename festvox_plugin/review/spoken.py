@@ -1,6 +1,6 @@
 """What the two rule sets speak, as the report shows it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,28 +25,14 @@ class Spoken:
 
 
 def what_is_spoken(learned: Learned) -> Spoken:
-    """Run both sets on the database's own prompts, and find which of them speaks each kept rule."""
+    """Gather what both sets say, and find which of them speaks each kept rule."""
     rules, safe, full = learned.examples.variants.rules, learned.safe.predictor, learned.full.predictor
     return Spoken(
-        forms=_spoken_forms(learned),
+        forms=learned.spoken_forms,
         rule_sets={str(rule): _rule_set_of(rule, learned) for rule in rules},
         word_trees=_trees_by_word(safe) if isinstance(safe, Cart) else {},
         rule_trees=_trees_by_rule(full, rules) if isinstance(full, Cart) else {},
     )
-
-
-def _spoken_forms(learned: Learned) -> dict[str, list[tuple[str, int, int]]]:
-    """Return each word's forms, with the number of its tokens that the safe set and the full set say so."""
-    variants = learned.examples.variants
-    counts = []
-    for rule_set in (learned.safe, learned.full):
-        pairs = zip(variants.tokens, rule_set.predict(variants.utterances), strict=True)
-        counts.append(Counter((token.word, " ".join(phones_of(form))) for token, form in pairs))
-    safe, full = counts
-    forms = defaultdict(list)
-    for (word, phones), _ in (safe + full).most_common():
-        forms[word].append((phones, safe[word, phones], full[word, phones]))
-    return forms
 
 
 def _rule_set_of(rule: Rule, learned: Learned) -> str:

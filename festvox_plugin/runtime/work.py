@@ -1,9 +1,10 @@
 """Run work in parallel, and report its progress."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import TypeVar
@@ -44,13 +45,34 @@ class Work:
         jobs = self._jobs
         size = max(1, len(items) // (jobs * _CHUNKS_PER_JOB))
         chunks = [items[start : start + size] for start in range(0, len(items), size)]
-        results: list[Result] = []
+        waiting = deque(enumerate(chunks))
+        finished: dict[int, list[Result]] = {}
+        failures: dict[int, Exception] = {}
+
+        def take_chunks(step: str) -> None:
+            for number, chunk in _drained(waiting):
+                try:
+                    finished[number] = [function(item) for item in chunk]
+                except Exception as failure:
+                    failures[number] = failure
+                    waiting.clear()
+                else:
+                    self.report(step, min(len(finished) * size, len(items) - 1), len(items))
+
+        # The caller works too, and it alone reports. Waking it for each result would cost as much as a small chunk.
         self.report(step, 0, len(items))
-        map_chunks = _pool(jobs, os.getpid()).map if jobs > 1 and len(chunks) > 1 else map
-        for chunk_results in map_chunks(lambda chunk: [function(item) for item in chunk], chunks):
-            results += chunk_results
-            self.report(step, len(results), len(items))
-        return results
+        helpers = [_pool(jobs - 1, os.getpid()).submit(take_chunks, "") for _ in range(min(jobs, len(chunks)) - 1)]
+        try:
+            take_chunks(step)
+        finally:
+            waiting.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        if failures:
+            raise failures[min(failures)]
+        self.report(step, len(items), len(items))
+        return [result for number in range(len(chunks)) for result in finished[number]]
 
     def map_forked(self, step: str, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """Do as `map`, in forked processes. It suits a `function` that is mostly Python, and has no side effects."""
@@ -75,6 +97,13 @@ class Work:
         """Do as `in_fork`, in a thread, for an `action` that has effects or a large result."""
         with ThreadPoolExecutor(1) as thread:
             yield thread.submit(action).result if self._jobs > 1 else action
+
+
+def _drained(queue: deque[Item]) -> Iterator[Item]:
+    """Take items from the front of a queue, which other threads may share, until it is empty."""
+    with suppress(IndexError):
+        while True:
+            yield queue.popleft()
 
 
 @cache
