@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from benchmarks.peer import pocketsphinx_seconds
 from festvox_plugin import align
 from festvox_plugin.database.audio import read_audio
 
+ROUNDS = 5  # a shared machine's speed drifts by a third within minutes
 KILLS = 20
 COPIES = 30
 _STAGES = {  # by the beginning of the step that a build reports
@@ -83,35 +84,47 @@ def _cpu_seconds(process):
 
 
 def builds(work):
-    """Time builds of bdl, and their stages, against the peer."""
+    """Time builds of bdl, and their stages, against the peer. Each figure is the median of several rounds."""
     database, root = bdl(), DATA / "arctic-bdl"
     _build(DATA / "ljspeech", work / "warm")  # compiles the kernels
-    peer = pocketsphinx_seconds(database)
-    print(f"PocketSphinx {peer:.1f} s", flush=True)
-    costs = {
-        "four words": _build(root, work / "speed-four", "--words", "for,to,the,a", "--jobs", "1"),
-        "default, one core": _build(root, work / "speed-one", "--jobs", "1"),
-        "default, two cores": _build(root, work / "speed", "--jobs", "2"),
-        "unchanged": _build(root, work / "speed", fresh=False),
-    }
-    for name, (cpu, wall, peak, _) in costs.items():
-        print(f"{name}: {cpu:.1f} s of CPU, {cpu / peer:.2f} of the peer; {wall:.1f} s on the clock; {peak:.0f} MB")
+    peers, costs = [], defaultdict(list)
+    for _ in range(ROUNDS):
+        peers.append(pocketsphinx_seconds(database))
+        costs["four words"].append(_build(root, work / "speed-four", "--words", "for,to,the,a", "--jobs", "1"))
+        costs["default, one core"].append(_build(root, work / "speed-one", "--jobs", "1"))
+        costs["default, two cores"].append(_build(root, work / "speed", "--jobs", "2"))
+        costs["unchanged"].append(_build(root, work / "speed", fresh=False))
+
+    print(f"PocketSphinx: {_spread(peers)} s")
+    for name, rounds in costs.items():
+        ratios = np.divide([cost.cpu_seconds for cost in rounds], peers)
+        print(f"{name}: {_spread(ratios)} of the peer; {max(cost.peak_megabytes for cost in rounds):.0f} MB")
     one, two, four = costs["default, one core"], costs["default, two cores"], costs["four words"]
+    speed_ups = np.divide([cost.wall_seconds for cost in one], [cost.wall_seconds for cost in two])
     is_same = snapshot(work / "speed-one") == snapshot(work / "speed")
-    print(f"two cores: {one.wall_seconds / two.wall_seconds:.2f} times as fast; the same files: {is_same}")
+    print(f"two cores: {_spread(speed_ups)} times as fast; the same files: {is_same}")
     print("| Stage | Default | Four words |")
-    for stage, seconds in one.stages.items():
-        print(f"| {stage} | {seconds / peer:.3f} | {four.stages[stage] / peer:.3f} |")
+    for stage in one[0].stages:
+        default, words = (np.divide([cost.stages[stage] for cost in rounds], peers) for rounds in (one, four))
+        print(f"| {stage} | {np.median(default):.3f} | {np.median(words):.3f} |")
 
 
 def first_run(work):
     """Compare a build of the demo with an empty kernel cache and with a full one."""
     root, kernels = work / "demo", work / "kernels"
     subprocess.run([sys.executable, Path(__file__).parents[1] / "docs" / "demo.py", root], check=True)
-    shutil.rmtree(kernels, ignore_errors=True)
-    cold, warm = (_build(root, work / "speed-demo", kernels=kernels) for _ in range(2))
-    ratio = cold.wall_seconds / warm.wall_seconds
-    print(f"first run {cold.wall_seconds:.1f} s, second {warm.wall_seconds:.1f} s: {ratio:.2f} times as long")
+    ratios, waits = [], []
+    for _ in range(ROUNDS):
+        shutil.rmtree(kernels, ignore_errors=True)
+        cold, warm = (_build(root, work / "speed-demo", kernels=kernels) for _ in range(2))
+        ratios.append(cold.wall_seconds / warm.wall_seconds)
+        waits.append(cold.wall_seconds - warm.wall_seconds)
+    print(f"a first run takes {_spread(ratios)} times as long, or {_spread(waits)} s more")
+
+
+def _spread(values):
+    """Return the median of some values, and their range, as text."""
+    return f"{np.median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
 
 
 def _copies_of_bdl(root):

@@ -11,6 +11,7 @@ from typing import Any
 from festvox_plugin.formats.pronunciations import format_syllables, parse_syllables
 from festvox_plugin.formats.scheme_source import word_features
 from festvox_plugin.records.errors import PostlexError
+from festvox_plugin.records.feature_rows import FeatureRow, values_in_order
 from festvox_plugin.records.labels import Label, LabelledUtterance, Labels, Segment, Uncorrected, Verdict
 from festvox_plugin.records.options import AnyPath
 from festvox_plugin.records.output import SPEAKERS_FILE
@@ -82,7 +83,7 @@ def _format_utterance(utterance: LabelledUtterance, analysis: Utterance, databas
             {
                 "word": label.word,
                 "syllables": format_syllables(token.canonical),
-                "features": " ".join(token.features.values()),
+                "features": " ".join(values_in_order(token.features, word_features())),
                 "realised": label.realised,
                 **{name: getattr(label, name) for name in ("confidence", "support", "rivals", "rules", "status")},
             }
@@ -167,9 +168,9 @@ def parse_labels(data: bytes, folder: Path) -> Labels:
 
 def _parse_utterance(row: dict[str, Any], features: list[str], database: Path) -> tuple[LabelledUtterance, Utterance]:
     """Return the labels and the analysis in one utterance's JSON object. `features` names its feature values."""
-    tokens, labels = [], []
+    names, tokens, labels = tuple(features), [], []
     for stored in row["tokens"]:
-        values = dict(zip(features, map(sys.intern, stored.pop("features").split(" ")), strict=True))
+        values = FeatureRow(names, map(sys.intern, stored.pop("features").split(" ")))
         canonical = parse_syllables(stored.pop("syllables"))
         tokens.append(Token(stored["word"], canonical, values))
         stored["realised"] = tuple(stored["realised"])

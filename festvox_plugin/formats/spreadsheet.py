@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from festvox_plugin.formats.text import read_text
@@ -21,7 +22,7 @@ _MOST_LINES_IN_ROW = 20
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Return tab-separated lines. Text that looks like a formula gets a leading apostrophe."""
-    return "".join("\t".join(map(_format_cell, row)) + "\n" for row in (header, *rows))
+    return "".join("\t".join(map(_format_cell, row)) + "\n" for row in chain([header], rows))
 
 
 def _format_cell(value: object) -> str:

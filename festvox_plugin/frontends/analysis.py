@@ -12,6 +12,7 @@ from festvox_plugin.formats.scheme_source import scheme_source, word_features
 from festvox_plugin.formats.sexpr import quote
 from festvox_plugin.frontends.festival import is_transient, run_each
 from festvox_plugin.frontends.voice import Voice
+from festvox_plugin.records.feature_rows import FeatureRow
 from festvox_plugin.records.speech import Token, Utterance
 from festvox_plugin.runtime.cache import Cache
 from festvox_plugin.runtime.work import Work
@@ -98,5 +99,5 @@ def parse_token(line: str) -> Token:
     """Parse one line of a dump: the syllables and then the feature values, separated by tabs."""
     syllables, *values = line.split("\t")
     values = [sys.intern(value.replace(" ", "_") or "0") for value in values]
-    features = dict(zip(word_features(), values, strict=True))
+    features = FeatureRow(word_features(), values)
     return Token(features["lisp_postlex_word"].lower(), parse_syllables(syllables), features)

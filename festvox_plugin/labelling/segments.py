@@ -1,6 +1,7 @@
 """Turn an alignment's frames into phone segments, in seconds from the start of the recording."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from festvox_plugin.labelling.features import RecordingFeatures
 from festvox_plugin.records.labels import SHORTEST_PAUSE, Segment, even_segments
 
 _DECIMALS = 4
+_SHARED_TIMES = 100_000  # every time in the first ten seconds of a recording
 
 
 def phone_segments(aligner: Aligner, sound: RecordingFeatures, alignment: Alignment) -> Iterator[Segment]:
@@ -29,12 +31,19 @@ def phone_segments(aligner: Aligner, sound: RecordingFeatures, alignment: Alignm
     phones, states = np.divmod(aligner.tying.phone_states[alignment.states], STATES)
     shares = np.add.reduceat(states[:, None] < np.arange(1, STATES), edges[:-1]) / np.diff(edges)[:, None]
     state_ends = (times[:-1, None] + shares * np.diff(times)[:, None]).round(_DECIMALS).tolist()
-    boundaries = times.round(_DECIMALS).tolist()
+    boundaries = [_shared(time) for time in times.round(_DECIMALS).tolist()]
 
     if times[0] > 0:
         yield from even_segments((pause,), 0.0, boundaries[0], 0)
     for index, frame in enumerate(edges[:-1].tolist()):
         phone, position = aligner.tying.phones[phones[frame]], int(alignment.tokens[frame]) + 1
-        yield Segment(phone, boundaries[index], boundaries[index + 1], position, tuple(state_ends[index]))
+        first_end, second_end = map(_shared, state_ends[index])
+        yield Segment(phone, boundaries[index], boundaries[index + 1], position, (first_end, second_end))
     if sound.duration - times[-1] >= SHORTEST_PAUSE:
         yield from even_segments((pause,), boundaries[-1], round(sound.duration, _DECIMALS), 0)
+
+
+@lru_cache(maxsize=_SHARED_TIMES)
+def _shared(time: float) -> float:
+    """Return the one float that stands for a rounded time. A float for each use would be a sixth of the labels."""
+    return time

@@ -6,6 +6,7 @@ from operator import itemgetter
 from align.arrays import Ints
 from festvox_plugin.formats.scheme_source import word_features
 from festvox_plugin.records.columns import Table, column
+from festvox_plugin.records.feature_rows import values_in_order
 from festvox_plugin.records.speech import Token
 from festvox_plugin.rules.rule import Attribute
 from festvox_plugin.rules.sites import Sites
@@ -41,8 +42,9 @@ def site_features() -> list[str]:
 
 def word_table(tokens: Sequence[Token]) -> Table:
     """Return the word-level features, with a row for each token."""
-    rows = [token.features for token in tokens]
-    return {feature: column(map(itemgetter(feature), rows)) for feature in word_features()}
+    names = word_features()
+    rows = [values_in_order(token.features, names) for token in tokens]
+    return {name: column(map(itemgetter(position), rows)) for position, name in enumerate(names)}
 
 
 def site_table(sites: Sites, rows: Ints, words: Table) -> Table:
