@@ -1,6 +1,6 @@
 """The quality of labels: against the listener's counts for bdl, and against TIMIT's transcribers.
 
-Usage: python -m benchmarks.labels WORK [four flip flat timit false flag]
+Usage: python -m benchmarks.labels WORK [four flip flat timit false flag small]
 """
 
 import random
@@ -155,5 +155,15 @@ def flag(work):
         )
 
 
+def small(work):
+    """Print the accent that is found in each of some small random parts of bdl."""
+    database = bdl()
+    for size in (40, 80, 120, 200):
+        for draw in range(8):
+            names = random.Random(size + draw).sample(list(database.texts), size)
+            root = database_of(work / f"small-{size}-{draw}", {n: database.texts[n] for n in names}, database.audio)
+            print(size, "utterances:", build(root).summary["accent"], flush=True)
+
+
 if __name__ == "__main__":
-    run(four, flip, flat, timit, false, flag)
+    run(four, flip, flat, timit, false, flag, small)

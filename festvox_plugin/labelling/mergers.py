@@ -10,6 +10,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from align.analysis.contrast import (
     AlignedUtterance,
     Contrast,
@@ -18,7 +20,9 @@ from align.analysis.contrast import (
     phone_examples,
     pooled_covariance,
 )
-from align.decoding.window import scores_in_place
+from align.arrays import Floats
+from align.decoding.aligner import Aligner
+from align.decoding.window import LARGEST_MARGIN, scores_in_place
 from align.training.recordings import AlignedRecordings
 from festvox_plugin.formats.ipa_features import TONES, decomposed
 from festvox_plugin.labelling.causes import evenly
@@ -39,6 +43,7 @@ _LEAST_WEIGHT = 10  # of the examples in shared contexts
 _MOST_UTTERANCES = 1000
 _MOST_HEARD = 60  # tokens, for the general model to say which phone a merged sound is
 _CLEARLY_HEARD = 0.8  # the share of them that overrules the phones' frequencies
+_TOLD_APART = 0.8  # a `separation` that shows a contrast; a phone's neighbours alone give up to about 0.7
 _PLAIN_LETTER_WEIGHT = 2  # how many times the examples of an unmarked phone count
 _PITCH_MARKS = re.compile(f"[0-9{TONES}ˈˌ\u0300-\u0302\u0304\u030b\u030c\u030f]")
 
@@ -92,6 +97,23 @@ def is_one_sound(measured: Contrast) -> bool:
     return measured.distance < _FARTHEST and measured.evidence_below(_LIMIT) >= _EVIDENCE_NEEDED
 
 
+def separation(phone: str, other: str, state: LabellingState) -> float:
+    """Return how often the unadapted general model hears more of `phone` in a word with it than in one with `other`.
+
+    This is the area under the ROC curve: 1 if the model tells the two apart, and 0.5 if it cannot.
+    """
+    by_word: dict[str, dict[str, int]] = {phone: {}, other: {}}  # one token of each word that has only that phone
+    for token in _trusted_tokens(state):
+        present = by_word.keys() & state.chosen[token].phones()
+        if len(present) == 1:
+            by_word[present.pop()].setdefault(state.variants.tokens[token].word, token)
+    if not all(by_word.values()):
+        return 0.5
+    aligner = state.recordings.acoustics.unadapted
+    own, others = (_margins(phone, other, list(tokens.values()), aligner, state) for tokens in by_word.values())
+    return float(np.mean(own[:, None] > others))
+
+
 def directed(pair: Pair, counts: Mapping[str, int]) -> Pair:
     """Return the rarer or marked phone, and then the other. The IPA gives plain Latin letters to unmarked sounds."""
 
@@ -117,8 +139,12 @@ def _find_mergers(state: LabellingState) -> list[_Merger]:
                 lost, kept = kept, lost
         realigned = phone_examples(_aligned_as_one(state.recordings, sample, lost, kept), only=pair)
         measured = contrast(realigned[lost], realigned[kept], pooled)
-        if is_one_sound(measured):
-            mergers.append(_Merger(lost, kept, measured))
+        if not is_one_sound(measured):
+            continue
+        # A hundred sentences can hide a faint contrast, such as "bad" and "bed", which the general model knows well.
+        if state.recordings.acoustics.pretrained and separation(lost, kept, state) >= _TOLD_APART:
+            continue
+        mergers.append(_Merger(lost, kept, measured))
     return mergers
 
 
@@ -132,19 +158,28 @@ def _is_accounted_for(pair: Pair, state: LabellingState) -> bool:
 
 def _share_heard_as(phone: str, other: str, state: LabellingState) -> float:
     """Return the share of some tokens with either phone that the general model prefers with `phone` for both."""
-    recordings = state.recordings
-    tokens = (token for number in recordings.trusted() for token in state.tokens_of(number))
-    having = [token for token in tokens if not {phone, other}.isdisjoint(state.chosen[token].phones())]
+    having = [token for token in _trusted_tokens(state) if not {phone, other}.isdisjoint(state.chosen[token].phones())]
+    margins = _margins(phone, other, having, state.recordings.general, state)
+    return np.count_nonzero(margins > 0) / max(len(margins), 1)
 
-    def prefers(token: int) -> bool:
+
+def _margins(phone: str, other: str, tokens: list[int], aligner: Aligner, state: LabellingState) -> Floats:
+    """Return, for a sample of `tokens`, the nats by which `phone` in place of both phones fits better than `other`."""
+
+    def margin(token: int) -> float:
         _, features, alignment, position = state.in_context(token)
         said = alignment.choices[position]
         first, second = (tuple(new if old in (phone, other) else old for old in said) for new in (phone, other))
-        scores = scores_in_place(recordings.general, features, alignment, position, [first, second])
-        return scores[first] > scores[second]
+        scores = scores_in_place(aligner, features, alignment, position, [first, second])
+        return scores[first] - scores[second]
 
-    votes = recordings.map("", prefers, evenly(having, _MOST_HEARD))
-    return sum(votes) / max(len(votes), 1)
+    margins: Floats = np.array(state.recordings.map("", margin, evenly(tokens, _MOST_HEARD)))
+    return margins.clip(-LARGEST_MARGIN, LARGEST_MARGIN)
+
+
+def _trusted_tokens(state: LabellingState) -> Iterator[int]:
+    for number in state.recordings.trusted():
+        yield from state.tokens_of(number)
 
 
 def _pitch_marks(phone: str) -> list[str]:

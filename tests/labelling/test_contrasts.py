@@ -7,6 +7,7 @@ from benchmarks.synthetic import record
 from festvox_plugin import Options
 from festvox_plugin.database.layouts import read_database
 from festvox_plugin.frontends.corpus import choose_front_end, read_corpus
+from festvox_plugin.labelling import mergers
 from festvox_plugin.labelling.contrasts import note_kept_contrasts
 from festvox_plugin.labelling.first_alignment import first_alignment
 from festvox_plugin.labelling.gain import find_places
@@ -52,3 +53,10 @@ def test_a_substitution_is_doubted_if_its_result_is_unlike_the_phone_itself(stat
 def test_a_merger_that_no_rule_accounts_for_is_found(state, parser):
     assert [verdict.rule for verdict in merge_phones(state, parser, [])] == ["merger-ae-eh: ae -> eh"]
     assert not any("ae" in variant.phones() for variant in state.chosen)
+
+
+@pytest.mark.parametrize(("pair", "merged"), [(("ae", "eh"), True), (("eh", "ih"), False)])
+def test_the_general_model_saves_a_contrast_that_the_distance_misses(state, parser, monkeypatch, pair, merged):
+    monkeypatch.setattr(mergers, "close_pairs", lambda contrasts, vowels: [pair])
+    monkeypatch.setattr(mergers, "is_one_sound", lambda contrast: True)
+    assert bool(merge_phones(state, parser, [])) == merged
