@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -161,12 +162,19 @@ def added(work):
 
 def long(work):
     """Print the peak memory of aligning 110 utterances joined into one recording."""
+    # In a process of its own, since a build that is started later would inherit this one's peak.
+    with ProcessPoolExecutor(1) as pool:
+        print(pool.submit(_align_long_recording, work).result())
+
+
+def _align_long_recording(work):
+    """Align the joined recording, and return its length and this process's peak memory, as text."""
     database = bdl()
     names = list(database.texts)[:110]
     soundfile.write(work / "long.wav", np.concatenate([read_audio(database.audio[name]) for name in names]), 16000)
     aligned = align(work / "long.wav", " ".join(database.texts[name] for name in names))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"{aligned.segments[-1].end / 60:.1f} minutes, {len(aligned.tokens)} tokens, {peak:.0f} MB")
+    return f"{aligned.segments[-1].end / 60:.1f} minutes, {len(aligned.tokens)} tokens, {peak:.0f} MB"
 
 
 def kills(work):

@@ -45,5 +45,5 @@ def phone_segments(aligner: Aligner, sound: RecordingFeatures, alignment: Alignm
 
 @lru_cache(maxsize=_SHARED_TIMES)
 def _shared(time: float) -> float:
-    """Return the one float that stands for a rounded time. A float for each use would be a sixth of the labels."""
+    """Return the one float that stands for a rounded time, so that a large database holds each time once."""
     return time
