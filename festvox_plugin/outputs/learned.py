@@ -22,7 +22,7 @@ from festvox_plugin.runtime.work import Work
 
 SAMPLE_TOKENS = 60_000  # about six hours of speech
 
-SpokenForms = dict[str, list[tuple[str, int, int]]]  # word -> phones, tokens in the safe set, and in the full
+FormCounts = dict[str, list[tuple[str, int, int]]]  # word -> phones, tokens in the safe set, and in the full
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ class Learned:
     licences: Licences
     safe: RuleSet
     full: RuleSet
-    spoken_forms: SpokenForms  # in the database's own prompts
+    form_counts: FormCounts  # in the database's own prompts
     files: list[File]
 
 
@@ -48,10 +48,10 @@ def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -
     safe, full = safe_trainer.train(examples.determined), full_trainer.train(examples.determined)
     work.report("Learning", 1, 1)
 
-    with work.in_fork(lambda: _spoken_forms(examples, safe, full)) as spoken:
+    with work.in_fork(lambda: _count_forms(examples, safe, full)) as counted:
         predicted = held_out(examples, full_trainer, work).predicted
         unguarded = trainer.train(examples.determined)
-        spoken_forms = spoken()
+        form_counts = counted()
     commonest = commonest_held_out(examples)
     add_scores(summary, examples, predicted, commonest)
     add_accent_and_questions(summary, licences)
@@ -73,10 +73,10 @@ def learn_from(labels: Labels, options: Options, work: Work, summary: Summary) -
     ]
     # A predictor's own files are for study, so they describe all that was said.
     files += trainer.extra_outputs(unguarded, summary)
-    return Learned(examples, licences, safe, full, spoken_forms, files)
+    return Learned(examples, licences, safe, full, form_counts, files)
 
 
-def _spoken_forms(examples: Examples, safe: RuleSet, full: RuleSet) -> SpokenForms:
+def _count_forms(examples: Examples, safe: RuleSet, full: RuleSet) -> FormCounts:
     """Run both sets on the prompts of `examples`, and count each word's forms, the commonest first."""
     variants = examples.variants
     counts = []

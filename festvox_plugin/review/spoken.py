@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from festvox_plugin.guards.licence import Licence
-from festvox_plugin.outputs.learned import Learned
+from festvox_plugin.outputs.learned import FormCounts, Learned
 from festvox_plugin.predictors.cart.model import Cart
 from festvox_plugin.predictors.cart.tree import Leaf, Tree, answers
 from festvox_plugin.records.speech import phones_of
@@ -18,7 +18,7 @@ from festvox_plugin.rules.rule import Rule
 class Spoken:
     """The report's data on the rule sets. Rules are named as their verdicts name them."""
 
-    forms: Mapping[str, list[tuple[str, int, int]]] = field(default_factory=dict)  # word -> phones, safe, full
+    forms: FormCounts = field(default_factory=dict)
     rule_sets: Mapping[str, str] = field(default_factory=dict)  # rule -> "accent", "both", "full" or "neither"
     word_trees: Mapping[str, list[dict[str, Any]]] = field(default_factory=dict)  # of the safe set
     rule_trees: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # of the full set, which has them all
@@ -28,7 +28,7 @@ def what_is_spoken(learned: Learned) -> Spoken:
     """Gather what both sets say, and find which of them speaks each kept rule."""
     rules, safe, full = learned.examples.variants.rules, learned.safe.predictor, learned.full.predictor
     return Spoken(
-        forms=learned.spoken_forms,
+        forms=learned.form_counts,
         rule_sets={str(rule): _rule_set_of(rule, learned) for rule in rules},
         word_trees=_trees_by_word(safe) if isinstance(safe, Cart) else {},
         rule_trees=_trees_by_rule(full, rules) if isinstance(full, Cart) else {},
